@@ -1,0 +1,1 @@
+"""The compiled core of the search: arrays in, arrays out."""

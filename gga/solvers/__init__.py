@@ -1,0 +1,1 @@
+"""The search loops, their parameters and their budgets."""

@@ -1,0 +1,34 @@
+"""How long a search may go on."""
+
+import math
+from dataclasses import dataclass
+
+from gga.errors import InputError
+
+
+@dataclass(frozen=True, kw_only=True)
+class Budget:
+    """Exactly one of `work` (a unit is about a second, yet the same on every machine), `seconds` or `iterations`."""
+
+    work: float | None = None
+    seconds: float | None = None
+    iterations: int | None = None
+
+    def __post_init__(self) -> None:
+        given = self.as_dict()
+        if len(given) != 1:
+            found = " and ".join(given) or "none"
+            raise InputError(f"a budget takes exactly one of work, seconds and iterations, but has {found}")
+        ((unit, amount),) = given.items()
+        if isinstance(amount, bool) or not isinstance(amount, int | float) or not 0 < amount < math.inf:
+            raise InputError(f"the budget's {unit} must be a number above 0, not {amount!r}")
+        if unit == "iterations" and amount != int(amount):
+            raise InputError(f"the budget's iterations must be a whole number, not {amount!r}")
+
+    def as_dict(self) -> dict[str, float]:
+        """The one entry that is set, as in a file's `[budget]`."""
+        return {unit: amount for unit, amount in vars(self).items() if amount is not None}
+
+    def __str__(self) -> str:
+        ((unit, amount),) = self.as_dict().items()
+        return f"work {amount:g}" if unit == "work" else f"{amount:g} {unit}"
