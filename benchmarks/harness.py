@@ -1,0 +1,64 @@
+"""What the benchmarks share: where the public data lies, worker processes, and the page of results."""
+
+import os
+import platform
+import sys
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from importlib.metadata import PackageNotFoundError, version
+from pathlib import Path
+from typing import TypeVar
+
+from joblib import Parallel, delayed, parallel_config
+
+ROOT = Path(__file__).resolve().parent.parent
+DATA = Path(os.environ.get("GGATUNE_DATA", ROOT.parent / "shared" / "data"))
+RESULTS = Path(os.environ.get("GGATUNE_RESULTS", ROOT / "docs" / "results"))
+
+Item = TypeVar("Item")
+Result = TypeVar("Result")
+
+
+def data_files(pattern: str) -> list[Path]:
+    """The public files that match a pattern such as `li_lim/100/*.txt`. Ends the program if there are none."""
+    files = sorted(DATA.glob(pattern))
+    if not files:
+        sys.exit(f"no file matches {DATA / pattern}; set GGATUNE_DATA to the folder of the public benchmark sets")
+    return files
+
+
+def parallel_map(function: Callable[[Item], Result], items: Iterable[Item], jobs: int) -> Iterator[Result]:
+    """The results in order, as they come, from `jobs` processes of one thread each."""
+    with parallel_config("loky", inner_max_num_threads=1):
+        yield from Parallel(n_jobs=jobs, batch_size=1, return_as="generator")(delayed(function)(item) for item in items)
+
+
+def table(headers: Sequence[str], rows: Iterable[Sequence[object]]) -> str:
+    """A Markdown table. The caller formats the numbers."""
+    lines = [headers, ["---"] * len(headers), *rows]
+    return "\n".join("| " + " | ".join(str(cell).replace("|", "\\|") for cell in line) + " |" for line in lines)
+
+
+def hardware(packages: Sequence[str] = ()) -> str:
+    """The processor, and the versions of Python, of ggatune's stack and of those `packages` that are installed."""
+    processor = platform.processor() or platform.machine()
+    if (cpuinfo := Path("/proc/cpuinfo")).exists():
+        models = (line.partition(":")[2].strip() for line in cpuinfo.read_text().splitlines() if "model name" in line)
+        processor = next(models, processor)
+    versions = [f"Python {platform.python_version()}"]
+    for package in ("ggatune", "numba", "numpy", "scipy", *packages):
+        try:
+            versions.append(f"{package} {version(package)}")
+        except PackageNotFoundError:
+            continue
+    return f"{processor}, {os.cpu_count()} cores, {platform.system()}; {', '.join(versions)}"
+
+
+def write_results(name: str, title: str, *blocks: str, packages: Sequence[str] = ()) -> Path:
+    """Write and print the page of `benchmarks.<name>`: its title, command and hardware, then the Markdown blocks."""
+    origin = f"Written by `python -m benchmarks.{name}` on {hardware(packages)}."
+    page = "\n\n".join([f"# {title}", origin, *blocks]) + "\n"
+    RESULTS.mkdir(parents=True, exist_ok=True)
+    path = RESULTS / f"{name}.md"
+    path.write_text(page, encoding="utf-8")
+    print(page)
+    return path
