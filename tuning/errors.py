@@ -1,0 +1,5 @@
+"""The error of a study that cannot finish. Bad input raises `gga.errors.InputError` instead."""
+
+
+class StudyError(RuntimeError):
+    """The study could not finish. What it had done is in its record, and the same call continues it."""

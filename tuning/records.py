@@ -1,0 +1,55 @@
+"""What the record of a study holds: runs with their outcomes, and trials."""
+
+from dataclasses import dataclass
+from typing import Literal, NamedTuple
+
+from gga.solvers.parameter import Params
+
+Phase = Literal["train", "confirm", "test"]
+
+
+class RunKey(NamedTuple):
+    """A run's identity. No key is solved twice."""
+
+    class_name: str
+    config: int
+    phase: Phase
+    instance: str
+    seed: int
+
+
+@dataclass(frozen=True, kw_only=True)
+class Outcome:
+    """How a run ended. `value` is the cost plus penalties; a failed run has a `cause` instead."""
+
+    value: float | None = None
+    cost: float | None = None
+    unserved: int | None = None
+    vehicles: int | None = None
+    seconds: float = 0.0
+    work: float | None = None
+    cause: str | None = None
+
+    @property
+    def status(self) -> str:
+        return "failed" if self.value is None else "ok"
+
+
+@dataclass(frozen=True, kw_only=True)
+class Trial:
+    """A configuration on a class. Trial 0 of each method is the start.
+
+    `score` is the mean over its `runs` on training instances: below 0 is better than the start, and -0.01 is 1% better.
+    A trial that was `dropped` from the race has fewer runs than a `complete` one, so its score is less certain.
+    Finalists have `confirm_runs` more, on fresh seeds.
+    """
+
+    method: str
+    number: int
+    params: Params
+    status: Literal["running", "complete", "dropped", "failed"] = "running"
+    score: float | None = None
+    runs: int = 0
+    confirm_score: float | None = None
+    confirm_runs: int = 0
+    cause: str | None = None
