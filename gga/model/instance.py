@@ -13,6 +13,10 @@ if TYPE_CHECKING:
 Window = tuple[float, float]
 ALWAYS: Window = (0.0, math.inf)
 
+MAX_REQUESTS = 5_000
+MAX_VEHICLES = 5_000
+MAX_LOCATIONS = 2 * MAX_REQUESTS + 2 * MAX_VEHICLES
+
 
 @dataclass(frozen=True)
 class Location:
@@ -65,7 +69,11 @@ class Request:
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class Instance:
-    """One day to plan. The matrices, where given, are square and in the order of `locations`."""
+    """One day to plan. The matrices, where given, are square and in the order of `locations`.
+
+    `time_origin` is set where times were given by the clock and so are minutes: it is the first day, as in
+    `"2026-03-02"`, or `"00:00"` if no date was given.
+    """
 
     name: str
     locations: tuple[Location, ...]
@@ -73,3 +81,25 @@ class Instance:
     requests: tuple[Request, ...]
     distances: NDArray[np.float64] | None = None
     durations: NDArray[np.float64] | None = None
+    time_origin: str | None = None
+
+    def __eq__(self, other: object) -> bool:
+        if not isinstance(other, Instance):
+            return NotImplemented
+        return (
+            self._without_matrices() == other._without_matrices()
+            and _same_matrix(self.distances, other.distances)
+            and _same_matrix(self.durations, other.durations)
+        )
+
+    def __hash__(self) -> int:
+        return hash((self.name, len(self.locations), len(self.requests)))
+
+    def _without_matrices(self) -> tuple[object, ...]:
+        return self.name, self.locations, self.vehicles, self.requests, self.time_origin
+
+
+def _same_matrix(a: NDArray[np.float64] | None, b: NDArray[np.float64] | None) -> bool:
+    if a is None or b is None or a is b:
+        return a is b
+    return a.shape == b.shape and bool((a == b).all())

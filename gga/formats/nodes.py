@@ -1,0 +1,204 @@
+"""What the benchmark formats share: lines of numbers, and numbered nodes that pair up into requests."""
+
+import math
+from collections.abc import Iterable, Iterator, Sequence
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from gga.formats.text import FilePath, read_lines
+from gga.model.instance import MAX_REQUESTS, Instance, Location, Request, Stop, Vehicle
+from gga.model.problems import Problems, quote, show
+from gga.model.validate import faults, too_many
+
+NODE_COLUMNS = ("id", "x", "y", "demand", "earliest", "latest", "service", "pickup", "delivery")
+_WHOLE = {"id", "pickup", "delivery", "vehicles", "requests", "size", "dimension", "allowed"}
+
+
+class Line(NamedTuple):
+    number: int
+    words: list[str]
+
+    @property
+    def where(self) -> str:
+        return f"line {self.number}"
+
+
+class Node(NamedTuple):
+    """A pickup names its `delivery` and a delivery its `pickup`; the other of the two is None."""
+
+    line: int
+    id: str
+    x: float | None
+    y: float | None
+    demand: float
+    earliest: float
+    latest: float
+    service: float
+    pickup: str | None = None
+    delivery: str | None = None
+    vehicles: tuple[str, ...] | None = None
+
+    @property
+    def stop(self) -> Stop:
+        return Stop(self.id, (self.earliest, self.latest), self.service)
+
+
+class NodeFile:
+    """A benchmark file being read: its lines that are not blank, and the problems found on them."""
+
+    def __init__(self, path: FilePath) -> None:
+        self.name = Path(path).stem
+        self.problems = Problems(path)
+        numbered = enumerate(read_lines(path), 1)
+        self.lines: Iterator[Line] = (Line(number, words) for number, text in numbered if (words := text.split()))
+        self._unreadable: set[str] = set()
+        self._line_of: dict[tuple[str, str], int] = {}
+
+    def next_line(self, what: str) -> Line:
+        return next(self.lines, None) or self.problems.fail("", f"the file is cut off: {what} is missing")
+
+    def numbers(self, line: Line, columns: Sequence[str]) -> list[float] | None:
+        """The line's numbers, or None once what is wrong with them has been noted."""
+        if len(line.words) != len(columns):
+            mend = "; is the file cut off?" if len(line.words) < len(columns) else ""
+            self.problems.add(
+                line.where, f"has {len(line.words)} values, not {len(columns)} ({' '.join(columns)}){mend}"
+            )
+            return None
+        numbers = [_number(word) for word in line.words]
+        readable = True
+        for column, word, number in zip(columns, line.words, numbers, strict=True):
+            if not math.isfinite(number) or (column in _WHOLE and not number.is_integer()):
+                kind = "a whole number" if column in _WHOLE else "a number"
+                self.problems.add(line.where, f"{column} is {quote(word)}, which is not {kind}")
+                readable = False
+        return numbers if readable else None
+
+    def needed_numbers(self, line: Line, columns: Sequence[str]) -> list[float]:
+        """The numbers of a line without which the rest cannot be read."""
+        numbers = self.numbers(line, columns)
+        if numbers is None:
+            self.problems.raise_any()
+        return numbers or []
+
+    def node(self, line: Line, columns: Sequence[str] = NODE_COLUMNS, nobody: int = 0) -> Node | None:
+        """`nobody` is the number that stands for no partner."""
+        numbers = self.numbers(line, columns)
+        if numbers is None:
+            self._unreadable.add(line.words[0])
+            return None
+        label, x, y, demand, earliest, latest, service, *partners = numbers
+        pickup, delivery = (None if n == nobody else str(int(n)) for n in partners or (nobody, nobody))
+        return Node(line.number, str(int(label)), x, y, demand, earliest, latest, service, pickup, delivery)
+
+    def depot_and_stops(self, lines: Iterable[Line], columns: Sequence[str] = NODE_COLUMNS) -> tuple[Node, list[Node]]:
+        """A table whose first row is the depot."""
+        nodes = []
+        for line in lines:
+            if len(nodes) > MAX_REQUESTS * (2 if "pickup" in columns else 1):
+                self.problems.fail(line.where, too_many("requests"))
+            nodes.append(self.node(line, columns))
+        if not nodes:
+            self.problems.fail("", "the file is cut off: it lists no nodes")
+        if nodes[0] is None:
+            self.problems.fail("", "the first node, which is the depot, cannot be read")
+        depot = nodes[0]
+        if depot.demand or depot.pickup or depot.delivery:
+            self.problems.add(f"line {depot.line}", "the first node must be the depot, without demand or partner")
+        return depot, [node for node in nodes[1:] if node]
+
+    def paired(self, nodes: Sequence[Node]) -> list[Request]:
+        """A request per pickup, named after it."""
+        by_id = {node.id: node for node in nodes}
+        requests = []
+        for node in nodes:
+            where = f"line {node.line}"
+            if (node.pickup is None) == (node.delivery is None):
+                self.problems.add(where, f"node {node.id} must name either its pickup or its delivery")
+                continue
+            role, other = ("pickup", "delivery") if node.delivery else ("delivery", "pickup")
+            named = getattr(node, other)
+            partner = by_id.get(named)
+            if partner is None:
+                if named not in self._unreadable:
+                    cause = f"node {named} is missing; is the file cut off?"
+                    self.problems.add(where, f"{role} {node.id} is without its {other}: {cause}")
+            elif getattr(partner, role) != node.id:
+                self.problems.add(where, f"{role} {node.id} is without its {other}: node {named} does not name it back")
+            elif role == "pickup":
+                if partner.demand != -node.demand and node.demand >= 0:
+                    self.problems.add(
+                        f"line {partner.line}",
+                        f"delivery {partner.id} has demand {show(partner.demand)}, but must unload what pickup "
+                        f"{node.id} loads; write {show(0 - node.demand)}",
+                    )
+                stops = {"pickup": node.stop, "delivery": partner.stop}
+                requests.append(Request(id=node.id, quantity=node.demand, vehicles=node.vehicles, **stops))
+        return requests
+
+    def fleet_at(self, depot: Node, count: float, capacity: float, line: int) -> Vehicle:
+        """The one kind of vehicle of a single-depot file, declared on `line`."""
+        self.declared("vehicles", "vehicle", line)
+        self.declared("shift", "vehicle", depot.line)
+        shift = (depot.earliest, depot.latest)
+        return Vehicle(id="vehicle", start=depot.id, end=depot.id, count=int(count), capacity=capacity, shift=shift)
+
+    def declared(self, part: str, name: str, line: int) -> None:
+        self._line_of[part, name] = line
+
+    def instance(
+        self, nodes: Sequence[Node], vehicles: Sequence[Vehicle], requests: Sequence[Request], **more: Any
+    ) -> Instance:
+        """The valid instance, or an InputError that gives each problem's line. `more` overrides Instance's fields."""
+        fields = {"name": self.name, "locations": tuple(Location(node.id, node.x, node.y) for node in nodes)} | more
+        instance = Instance(vehicles=tuple(vehicles), requests=tuple(requests), **fields)  # type: ignore[arg-type]
+        node_line = {node.id: node.line for node in nodes}
+        for fault in faults(instance):
+            if fault.item is None:
+                where = fault.part + fault.key
+            elif fault.part == "locations":
+                where = f"line {nodes[fault.item].line}, {fault.key}"
+            elif fault.part == "vehicles":
+                name = vehicles[fault.item].id
+                where = f"line {self._line_of.get((fault.key, name)) or self._line_of['vehicles', name]}, {fault.key}"
+            else:
+                request = requests[fault.item]
+                stop = request.delivery if fault.key.startswith("delivery") else request.pickup or request.delivery
+                where = f"line {node_line[stop.location]}, {fault.key.replace('.', ' ')}"
+            self.problems.add(where, fault.text)
+        self.problems.raise_any()
+        return instance
+
+
+class Header:
+    """The `KEY: value` lines at the top of a file. `end` is the first line after them."""
+
+    def __init__(self, file: NodeFile) -> None:
+        self._file = file
+        self.entries: dict[str, Line] = {}
+        while True:
+            self.end = file.next_line("the list of nodes")
+            key, colon, value = " ".join(self.end.words).partition(":")
+            key = key.strip().upper()
+            if not colon or key.endswith("_SECTION") or len(self.entries) > 100:
+                return
+            self.entries[key] = Line(self.end.number, value.split())
+
+    def text(self, key: str) -> str:
+        return " ".join(self.entries[key].words) if key in self.entries else ""
+
+    def number(self, key: str) -> float:
+        if key not in self.entries:
+            self._file.problems.fail("", f"the header line '{key}: …' is missing")
+        return self._file.needed_numbers(self.entries[key], [key.lower()])[0]
+
+
+def _number(word: str) -> float:
+    try:
+        return math.nan if "_" in word else float(word)
+    except ValueError:
+        return math.nan
+
+
+def is_number(word: str) -> bool:
+    return math.isfinite(_number(word))

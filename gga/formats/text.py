@@ -1,0 +1,187 @@
+"""Text in and out: decoding files as people save them, writing them whole, and keeping users' text harmless."""
+
+import codecs
+import logging
+import os
+import re
+import stat
+import tomllib
+import unicodedata
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from pathlib import Path
+from typing import Any, TextIO
+
+from gga.errors import InputError
+
+FilePath = str | os.PathLike[str]
+
+MAX_BYTES = 500_000_000
+_MAX_TOML_BYTES = 1_000_000
+CHUNK = 1 << 22
+_MARKS = (  # UTF-32's marks begin with UTF-16's, so they come first
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+    (codecs.BOM_UTF8, "utf-8-sig"),
+)
+_BINARY = re.compile(r"[\x00-\x06\x0e-\x19\x1c-\x1f]")
+_PACKED = {b"%PDF": "a PDF", b"\x1f\x8b": "a gzip archive", b"PK\x03\x04": "a zip archive or workbook"}
+_BACKSLASHES = "a backslash in \"…\" starts an escape, so write a Windows path with / or in '…'"
+
+
+def note(source: object, text: str) -> None:
+    """Tell the user something about a file that does not stop it from being read."""
+    logging.getLogger("gga").warning("%s", printable(f"{source}: {text}"))
+
+
+def first_bytes(path: FilePath, limit: int = MAX_BYTES) -> bytes:
+    """The start of a file, once it is known to be readable, not empty and no larger than `limit`."""
+    try:
+        status = os.stat(path)
+        if not stat.S_ISREG(status.st_mode):
+            kind = "a folder" if stat.S_ISDIR(status.st_mode) else "a pipe or a device"
+            raise InputError(f"{path}: is {kind}; name a file")
+        if status.st_size > limit:
+            raise InputError(f"{path}: is too large, {status.st_size / 1e6:,.1f} MB; the limit is {limit // 10**6} MB")
+        with open(path, "rb") as file:
+            head = file.read(4096)
+    except FileNotFoundError:
+        raise InputError(f"{path}: no such file; check the name and the folder") from None
+    except OSError as error:
+        raise InputError(f"{path}: cannot be read: {error.strerror}") from None
+    if not head:
+        raise InputError(f"{path}: the file is empty; save or fetch it again")
+    return head
+
+
+def encoding_of(path: FilePath) -> str:
+    """The encoding that a text file marks or shows. What is not Unicode is taken as Windows-1252."""
+    head = first_bytes(path)
+    for mark, kind in _PACKED.items():
+        if head.startswith(mark):
+            raise InputError(f"{path}: is a binary file ({kind}), not text; unpack it, or save it as text")
+    encoding = next((name for mark, name in _MARKS if head.startswith(mark)), None)
+    if encoding is None and head.count(0) > len(head) // 4:
+        encoding = "utf-16-le" if head[1::2].count(0) > head[::2].count(0) else "utf-16-be"
+    if _BINARY.search(head.decode(encoding or "latin-1", errors="ignore")):
+        raise InputError(f"{path}: is a binary file, not text; save it as text in UTF-8")
+    return encoding or ("utf-8" if _is_utf8(path) else "cp1252")
+
+
+def _is_utf8(path: FilePath) -> bool:
+    decoder = codecs.getincrementaldecoder("utf-8")()
+    with open(path, "rb") as file:
+        try:
+            while chunk := file.read(CHUNK):
+                decoder.decode(chunk)
+            decoder.decode(b"", final=True)
+        except UnicodeDecodeError:
+            return False
+    return True
+
+
+@contextmanager
+def open_text(path: FilePath) -> Iterator[TextIO]:
+    """A decoded stream in which every line ends in `\\n`."""
+    encoding = encoding_of(path)
+    try:
+        with open(path, encoding=encoding) as file:
+            yield file
+    except UnicodeError:
+        cause = "is binary, or in an unknown encoding" if encoding == "cp1252" else f"is damaged or cut-off {encoding}"
+        raise InputError(f"{path}: {cause}; save it again as UTF-8") from None
+
+
+def read_text(path: FilePath) -> str:
+    with open_text(path) as file:
+        return file.read().rstrip("\x1a")  # DOS's end-of-file mark
+
+
+def read_lines(path: FilePath) -> Iterator[str]:
+    """Line by line, so that a reader can stop at a limit without the rest of the file in memory."""
+    with open_text(path) as file:
+        while line := file.readline(CHUNK):
+            if len(line) == CHUNK:
+                raise InputError(f"{path}: has a line of more than {CHUNK:,} characters, so it is in no known format")
+            yield line.rstrip("\x1a")
+
+
+def read_toml(path: FilePath) -> dict[str, Any]:
+    first_bytes(path, _MAX_TOML_BYTES)
+    text = read_text(path)
+    try:
+        # tomllib needs quadratic time and memory for a long dotted key.
+        if re.search(r"""(?:\.[ \t]*+(?:[\w-]++|"[^"\n]*+"|'[^'\n]*+')[ \t]*+){100}""", text):
+            raise RecursionError
+        document = tomllib.loads(text)
+        _refuse_escaped_paths(path, "", document)
+    except InputError:
+        raise
+    except RecursionError:
+        raise InputError(f"{path}: is nested too deeply to be a study or a configuration") from None
+    except ValueError as error:
+        line = re.search(r"at line (\d+)", str(error))
+        culprit = text.split("\n")[int(line[1]) - 1] if line else ""
+        mend = f"; {_BACKSLASHES}" if "\\" in culprit else typing_mend(culprit)
+        raise InputError(f"{path}: is not valid TOML: {printable(str(error)[:200])}{mend}") from None
+    return document
+
+
+def typing_mend(text: str) -> str:
+    """The mend for what a word processor or a locale puts into JSON or TOML, to append to a message."""
+    if re.search("[“”„‘’]", text):
+        return '; use plain quotes (") in place of curly ones'
+    if "\xa0" in text:
+        return "; use a plain space in place of the no-break space"
+    return "; write decimals with a point" if re.search(r"[=:]\s*-?\d+,\d", text) else ""
+
+
+def _refuse_escaped_paths(path: FilePath, key: str, value: object) -> None:
+    """`"data\\north.csv"` is valid TOML, but holds a line break where a folder was meant."""
+    if isinstance(value, dict):
+        for name, item in value.items():
+            _refuse_escaped_paths(path, name, item)
+    elif isinstance(value, list):
+        for item in value:
+            _refuse_escaped_paths(path, key, item)
+    elif isinstance(value, str) and re.search(r"[\b\t\n\f\r]", value) and re.search(r"\.[a-z]{2,4}\Z", value):
+        raise InputError(printable(f"{path}: {key}: {value[:80]!r} holds a control character; {_BACKSLASHES}"))
+
+
+def write_atomic(path: FilePath, content: str | bytes) -> None:
+    """Write the whole file or leave the old one as it was. Text becomes UTF-8; missing folders are made."""
+    data = content.encode(errors="backslashreplace") if isinstance(content, str) else content
+    target = Path(os.path.realpath(path))
+    draft = target.parent / f".{os.urandom(6).hex()}.part"
+    try:
+        if target.exists() and not target.is_file():  # a device must not be replaced; a folder fails here
+            target.write_bytes(data)
+            return
+        target.parent.mkdir(parents=True, exist_ok=True)
+        with draft.open("xb") as file:
+            file.write(data)
+            file.flush()
+            os.fsync(file.fileno())
+        if target.exists():
+            draft.chmod(stat.S_IMODE(target.stat().st_mode))
+        draft.replace(target)
+    except OSError as error:
+        raise InputError(f"{path}: cannot be written: {error.strerror}") from None
+    finally:
+        with suppress(OSError):
+            draft.unlink()
+
+
+def csv_safe(text: str) -> str:
+    """Text for a CSV cell. An apostrophe goes before whatever a spreadsheet would run as a formula."""
+    runs = text.startswith(("\t", "\r", "\n")) or text.lstrip().startswith(tuple("=+-@＝＋－＠"))
+    return "'" + text if runs else text
+
+
+def printable(text: str) -> str:
+    """Text for one line of a terminal or a plot: control and direction characters are spelt out, as in `\\x1b`."""
+    if text.isprintable():
+        return text
+    return "".join(c if c.isprintable() or unicodedata.category(c) == "Zs" else ascii(c)[1:-1] for c in text)

@@ -1,0 +1,103 @@
+"""Distances and travel times: single legs for plans, whole matrices for the solvers.
+
+A duration is the travel time at speed 1, so a vehicle takes `duration / speed`.
+"""
+
+from __future__ import annotations
+
+import math
+from typing import TYPE_CHECKING
+
+from gga.model.instance import Instance, Location
+
+if TYPE_CHECKING:
+    import numpy as np
+    from numpy.typing import NDArray
+
+EARTH_RADIUS_KM = 6371.0
+MINUTES_PER_HOUR = 60.0
+_BLOCK_CELLS = 1 << 15  # a block and its scratch copy stay in the processor's cache
+
+
+def is_spherical(instance: Instance) -> bool:
+    """Whether distances are great-circle kilometres, and so speeds are km/h and times are minutes."""
+    no_matrix = instance.distances is None and instance.durations is None
+    return no_matrix and any(place.x is None for place in instance.locations)
+
+
+class Travel:
+    """Single legs of a valid instance, without building a matrix."""
+
+    def __init__(self, instance: Instance) -> None:
+        self._locations = instance.locations
+        self._index = {place.id: i for i, place in enumerate(instance.locations)}
+        self._distances, self._durations = _given_matrices(instance)
+        self._spherical = is_spherical(instance)
+
+    def leg(self, origin: str, target: str) -> tuple[float, float]:
+        """Distance and duration between two location ids."""
+        i, j = self._index[origin], self._index[target]
+        if self._distances is not None and self._durations is not None:
+            return float(self._distances[i, j]), float(self._durations[i, j])
+        if self._spherical:
+            kilometres = _great_circle(self._locations[i], self._locations[j])
+            return kilometres, kilometres * MINUTES_PER_HOUR
+        distance = _euclidean(self._locations[i], self._locations[j])
+        return distance, distance
+
+
+def matrices(instance: Instance) -> tuple[NDArray[np.float64], NDArray[np.float64]]:
+    """Distance and duration between all locations, C-contiguous; one object twice where they are equal."""
+    import numpy as np
+
+    distances, durations = _given_matrices(instance)
+    if distances is not None and durations is not None:
+        distance = np.ascontiguousarray(distances, dtype=np.float64)
+        return distance, distance if durations is distances else np.ascontiguousarray(durations, dtype=np.float64)
+    if not is_spherical(instance):
+        distance = _straight_lines(np.array([(p.x, p.y) for p in instance.locations], dtype=np.float64).T.copy())
+        return distance, distance
+    lat, lon = np.radians(np.array([(p.lat, p.lon) for p in instance.locations], dtype=np.float64)).T
+    # On a sphere of diameter 1, a chord is the sine of half the angle that it spans.
+    distance = _straight_lines(np.array([np.cos(lat) * np.cos(lon), np.cos(lat) * np.sin(lon), np.sin(lat)]) / 2)
+    np.arcsin(np.minimum(distance, 1.0, out=distance), out=distance)
+    distance *= 2 * EARTH_RADIUS_KM
+    return distance, distance * MINUTES_PER_HOUR
+
+
+def _given_matrices(instance: Instance) -> tuple[NDArray[np.float64] | None, NDArray[np.float64] | None]:
+    """Either matrix stands in for the other."""
+    distances, durations = instance.distances, instance.durations
+    return durations if distances is None else distances, distances if durations is None else durations
+
+
+def _straight_lines(axes: NDArray[np.float64]) -> NDArray[np.float64]:
+    """Euclidean distances between points given as [axis, point], filled in a block of rows at a time."""
+    import numpy as np
+
+    size = axes.shape[1]
+    result = np.zeros((size, size))
+    rows = max(1, _BLOCK_CELLS // size)
+    scratch = np.empty((rows, size))
+    for first in range(0, size, rows):
+        block = result[first : first + rows]
+        gap = scratch[: len(block)]
+        for axis in axes:
+            np.subtract(axis[first : first + rows, None], axis, out=gap)
+            block += np.multiply(gap, gap, out=gap)
+        np.sqrt(block, out=block)
+    return result
+
+
+def _euclidean(a: Location, b: Location) -> float:
+    assert a.x is not None and a.y is not None and b.x is not None and b.y is not None
+    dx, dy = a.x - b.x, a.y - b.y
+    return math.sqrt(dx * dx + dy * dy)  # not hypot, whose last bit may differ from the matrix's
+
+
+def _great_circle(a: Location, b: Location) -> float:
+    assert a.lat is not None and a.lon is not None and b.lat is not None and b.lon is not None
+    north, east = math.radians(b.lat - a.lat), math.radians(b.lon - a.lon)
+    narrowing = math.cos(math.radians(a.lat)) * math.cos(math.radians(b.lat))
+    haversine = math.sin(north / 2) ** 2 + narrowing * math.sin(east / 2) ** 2
+    return 2 * EARTH_RADIUS_KM * math.asin(min(1.0, math.sqrt(haversine)))
