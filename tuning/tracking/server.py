@@ -1,0 +1,139 @@
+"""Serving MLflow's UI on this machine."""
+
+import os
+import signal
+import socket
+import subprocess
+import sys
+import threading
+import time
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
+from http.client import HTTPConnection, HTTPException
+from tempfile import TemporaryFile
+
+import psutil
+
+from gga.errors import InputError
+from gga.formats.text import printable
+from tuning.tracking.store import ID_TAG, PRIVATE, Store, cause_of, connect, find_store
+from tuning.tracking.views import links
+
+HOST = "127.0.0.1"  # the UI has no login
+_PORTS = range(5000, 5050)
+_LEAN = {"MLFLOW_SERVER_ENABLE_JOB_EXECUTION": "false"}  # else it starts a dozen processes that only traces need
+_LISTED = 5
+_START_SECONDS = 180
+
+
+def serve_ui(port: int | None = None, tracking_uri: str | None = None, say: Callable[[str], object] = print) -> None:
+    """Serve MLflow's UI on 127.0.0.1 until interrupted. Once it answers, `say` gets links to the latest studies.
+
+    Without a `port`, the first free one from 5000 is taken. A store that is itself a server needs no second one:
+    then the links lead there, and the call returns.
+    """
+    store = find_store(tracking_uri)
+    if store.uri.startswith(("http://", "https://")):
+        for line in _contents(store, str(store).rstrip("/")):
+            say(line)
+        return
+    if store.database and not store.database.is_file():
+        raise InputError(
+            f"{store}: there is no MLflow store yet. Run `ggatune tune quickstart` first, "
+            "or go to the folder where a study was run, or give --tracking-uri"
+        )
+    port = _free_port(port)
+    contents = _contents(store, f"http://{HOST}:{port}")
+    with _server(store, port) as server:
+        for line in [*contents, f"Serving {store}. Press Ctrl-C to stop."]:
+            say(line)
+        server.wait()
+
+
+def _contents(store: Store, server: str) -> list[str]:
+    """The latest experiments, each with its links."""
+    try:
+        with connect(store) as client:
+            found = client.search_experiments(order_by=["creation_time DESC"])
+    except Exception as error:  # each kind of store has errors of its own
+        raise InputError(f"{store}: cannot open this MLflow store ({cause_of(error)}); check --tracking-uri") from None
+    ours = [experiment for experiment in found if ID_TAG in experiment.tags]
+    lines = []
+    for experiment in ours[:_LISTED]:
+        lines.append(printable(experiment.name))
+        lines += [f"  {view:8}{address}" for view, address in links(server, experiment).items()]
+    if not ours or len(ours) > _LISTED:
+        lines.append(f"All experiments: {server}/#/experiments?workflowType=machine_learning")
+    return lines
+
+
+def _free_port(wanted: int | None) -> int:
+    if wanted is not None and not 0 <= wanted <= 65535:
+        raise InputError(f"--port must be from 0 to 65535, not {wanted}")
+    for port in [*_PORTS, 0] if wanted is None else [wanted]:
+        try:
+            with socket.create_server((HOST, port)) as trial:
+                return trial.getsockname()[1]
+        except OSError as error:
+            cause = os.strerror(error.errno or 0).lower()
+    raise InputError(f"cannot use port {port} ({cause}); give another --port, or none to take a free one")
+
+
+@contextmanager
+def _server(store: Store, port: int) -> Iterator[subprocess.Popen[bytes]]:
+    """A server that answers, and that ends with all its processes when the block does."""
+    command = [sys.executable, "-P", "-m", "mlflow", "server", "--host", HOST, "--port", str(port), "--workers", "1"]
+    command += ["--backend-store-uri", store.uri]
+    if store.database:
+        command += ["--artifacts-destination", str(store.database.parent / "artifacts")]
+    with TemporaryFile() as log, _signals_as_interrupt():
+        environment = PRIVATE | _LEAN | dict(os.environ)
+        server = subprocess.Popen(command, env=environment, stdin=subprocess.DEVNULL, stdout=log, stderr=log)
+        family = [psutil.Process(server.pid)]
+        try:
+            if _comes_up(server, port):
+                family += family[0].children(recursive=True)
+                yield server
+        finally:
+            _end(family)
+        log.seek(0)
+        last_words = log.read().decode(errors="replace").strip().rpartition("\n")[2]
+        raise InputError(f"{store}: MLflow's server stopped: {last_words or 'it gave no reason'}")
+
+
+def _comes_up(server: subprocess.Popen[bytes], port: int) -> bool:
+    deadline = time.monotonic() + _START_SECONDS
+    while server.poll() is None and time.monotonic() < deadline:
+        connection = HTTPConnection(HOST, port, timeout=5)
+        with suppress(OSError, HTTPException):
+            connection.request("GET", "/health")
+            if connection.getresponse().status == 200:
+                return True
+        connection.close()
+        time.sleep(0.2)
+    return False
+
+
+def _end(family: list[psutil.Process]) -> None:
+    with suppress(psutil.Error):
+        family = list({*family, *family[0].children(recursive=True)})
+    for stop in (psutil.Process.terminate, psutil.Process.kill):
+        for process in family:
+            with suppress(psutil.Error):
+                stop(process)
+        _, family = psutil.wait_procs(family, timeout=3)
+
+
+@contextmanager
+def _signals_as_interrupt() -> Iterator[None]:
+    """Let `kill` and a closed terminal act like Ctrl-C, so that they too end the server."""
+    names = ("SIGTERM", "SIGHUP") if threading.current_thread() is threading.main_thread() else ()
+    numbers = [getattr(signal, name) for name in names if hasattr(signal, name)]
+    fatal = [number for number in numbers if signal.getsignal(number) == signal.SIG_DFL]
+    for number in fatal:
+        signal.signal(number, signal.default_int_handler)
+    try:
+        yield
+    finally:
+        for number in fatal:
+            signal.signal(number, signal.SIG_DFL)

@@ -1,0 +1,171 @@
+"""Finding and opening MLflow's store: a SQLite file under `mlruns/` unless the user names another."""
+
+import logging
+import os
+import re
+import sqlite3
+from collections.abc import Iterator
+from contextlib import AbstractContextManager, closing, contextmanager, nullcontext, suppress
+from dataclasses import dataclass
+from importlib.metadata import version
+from pathlib import Path
+from tempfile import TemporaryDirectory
+from typing import TYPE_CHECKING
+from urllib.parse import unquote, urlparse
+from urllib.request import url2pathname
+
+from filelock import FileLock
+from platformdirs import user_cache_path
+
+from gga.formats.text import write_atomic
+
+if TYPE_CHECKING:
+    from mlflow import MlflowClient
+
+ID_TAG = "ggatune.id"
+"""On an experiment: the id of the study or comparison that it mirrors."""
+
+PRIVATE = {"MLFLOW_DISABLE_TELEMETRY": "true", "MLFLOW_MODEL_CATALOG_URI": ""}
+_QUIET = {"MLFLOW_LOGGING_LEVEL": "ERROR", "MLFLOW_DISABLE_AGENT_HINT": "true"}
+# By default MLflow retries for minutes. Giving up costs nothing here, as the next mirror catches up.
+_IMPATIENT = {
+    "MLFLOW_HTTP_REQUEST_MAX_RETRIES": "0",
+    "MLFLOW_HTTP_REQUEST_TIMEOUT": "5",
+    "MLFLOW_SUPPRESS_PRINTING_URL_TO_STDOUT": "true",
+}
+_DATABASES = ("sqlite", "postgresql", "mysql", "mssql")
+_LOCK_SECONDS = 120
+
+
+@dataclass(frozen=True)
+class Store:
+    """Where runs are logged. `database` is set if that is a SQLite file, whose artifacts then lie beside it."""
+
+    uri: str
+    database: Path | None = None
+
+    def artifacts(self, name: str) -> str | None:
+        """The location for an experiment's files, or None to leave that to the server."""
+        return (self.database.parent / "artifacts" / name).as_uri() if self.database else None
+
+    def __str__(self) -> str:
+        return str(self.database) if self.database else re.sub(r"(?<=://)[^/]*@", "", self.uri)
+
+
+def find_store(tracking_uri: str | None = None) -> Store:
+    """The store that `tracking_uri` names, or else `MLFLOW_TRACKING_URI`, or else `mlruns/`. Nothing is opened.
+
+    MLflow refuses a plain folder as a store, so a folder stands for the `mlflow.db` inside it.
+    """
+    uri = str(tracking_uri or os.environ.get("MLFLOW_TRACKING_URI") or "mlruns")
+    if uri.startswith("sqlite:///") and "?" not in uri:
+        database = Path(unquote(uri.removeprefix("sqlite:///")))
+    elif uri.startswith("file:") or not re.match(r"[\w+-]{2,}://|databricks$", uri):
+        path = Path(url2pathname(urlparse(uri).path) if uri.startswith("file:") else uri)
+        database = path if path.suffix == ".db" else path / "mlflow.db"
+    else:
+        return Store(uri)
+    database = database.expanduser().resolve()
+    return Store(_sqlite_uri(database), database)
+
+
+def mlflow_client(tracking_uri: str | None = None) -> "MlflowClient":
+    """MLflow's own client for the store that studies are mirrored to, with telemetry off unless you have set it."""
+    with connect(find_store(tracking_uri)) as client:
+        return client
+
+
+@contextmanager
+def connect(store: Store) -> Iterator["MlflowClient"]:
+    """A client that gives up quickly. A SQLite store is created if need be, and is ours alone meanwhile."""
+    for name, value in PRIVATE.items():
+        os.environ.setdefault(name, value)
+    with _environment(_QUIET | _IMPATIENT), _lock(store):
+        from mlflow import MlflowClient
+
+        if store.database:
+            if not store.database.exists():
+                _create(store.database)
+            _follow_move(store, store.database)
+        elif store.uri.startswith(_DATABASES):
+            _knock(store.uri)
+        yield MlflowClient(store.uri)
+
+
+def note_failure(store: Store, error: Exception, outlook: str) -> None:
+    logging.getLogger(__name__).warning("Could not log to MLflow at %s (%s). %s", store, cause_of(error), outlook)
+
+
+def cause_of(error: BaseException) -> str:
+    """The first line of the error that set off a chain of them."""
+    while earlier := error.__cause__ or error.__context__:
+        error = earlier
+    return (str(error).strip() or type(error).__name__).splitlines()[0][:200]
+
+
+@contextmanager
+def _environment(defaults: dict[str, str]) -> Iterator[None]:
+    added = {name: value for name, value in defaults.items() if name not in os.environ}
+    os.environ.update(added)
+    try:
+        yield
+    finally:
+        for name in added:
+            os.environ.pop(name, None)
+
+
+def _lock(store: Store) -> AbstractContextManager[object]:
+    if not store.database:
+        return nullcontext()
+    store.database.parent.mkdir(parents=True, exist_ok=True)
+    return FileLock(store.database.with_name(f".{store.database.name}.lock"), timeout=_LOCK_SECONDS)
+
+
+def _sqlite_uri(database: Path) -> str:
+    return "sqlite:///" + database.as_posix().replace("%", "%25").replace("?", "%3F")
+
+
+def _knock(uri: str) -> None:
+    """Fail at once if a database server is down, where MLflow would try for 100 seconds."""
+    from sqlalchemy import NullPool, create_engine
+
+    create_engine(uri, poolclass=NullPool).connect().close()
+
+
+def _create(database: Path) -> None:
+    """Put an empty store in place in one step, as MLflow cannot open one whose set-up was cut short.
+
+    The set-up takes seconds, so its result is kept in the user's cache.
+    """
+    from mlflow import MlflowClient
+
+    cached = user_cache_path("ggatune") / f"empty-mlflow-{version('mlflow')}.db"
+    try:
+        empty = cached.read_bytes()
+    except OSError:
+        with TemporaryDirectory(ignore_cleanup_errors=True) as scratch:
+            draft = Path(scratch) / "mlflow.db"
+            MlflowClient(_sqlite_uri(draft)).search_experiments()
+            empty = draft.read_bytes()
+        with suppress(OSError):
+            cached.parent.mkdir(parents=True, exist_ok=True)
+            write_atomic(cached, empty)
+    write_atomic(database, empty)
+    with closing(sqlite3.connect(database)) as db, db:
+        db.execute("UPDATE experiments SET artifact_location = ?", [Store("", database).artifacts("0")])
+
+
+def _follow_move(store: Store, database: Path) -> None:
+    """Point our experiments at the artifacts beside the database. MLflow stores absolute paths, and has no call
+    to change them, so after the folder has moved every run would seem to have no files."""
+    with closing(sqlite3.connect(database, timeout=20)) as db, db:
+        if not db.execute("SELECT 1 FROM sqlite_master WHERE name = 'experiment_tags'").fetchone():
+            return
+        ours = "SELECT experiment_id, artifact_location FROM experiments JOIN experiment_tags USING (experiment_id)"
+        for experiment, old in db.execute(f"{ours} WHERE key = ?", [ID_TAG]).fetchall():
+            folder, _, name = old.rpartition("/")
+            new = store.artifacts(name)
+            if old != new and folder.startswith("file:") and folder.endswith("/artifacts"):
+                db.execute("UPDATE experiments SET artifact_location = ? WHERE experiment_id = ?", [new, experiment])
+                moved = "UPDATE runs SET artifact_uri = ? || '/' || run_uuid || '/artifacts' WHERE experiment_id = ?"
+                db.execute(moved, [new, experiment])
