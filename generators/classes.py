@@ -11,7 +11,7 @@ from itertools import product
 from random import Random
 
 from gga.errors import InputError, suggestion
-from gga.model.instance import Instance, Location, Request, Stop, Vehicle, Window
+from gga.model.instance import MAX_REQUESTS, Instance, Location, Request, Stop, Vehicle, Window
 from gga.model.plan import Action, Outline
 
 Point = tuple[float, float]
@@ -25,7 +25,6 @@ CLUSTERS_PER_DEPOT = 3
 CLUSTER_SPREAD = 2.0
 REQUESTS_PER_DEPOT = 25
 FEWEST_BY_DEFAULT = 100
-MOST_REQUESTS = 5000
 QUANTITY = (5, 20)
 SERVICE_CONSTANT, SERVICE_RATE = 4.0, 0.25
 LONGEST_DETOUR = 120.0
@@ -92,8 +91,8 @@ def construct(class_name: str, seed: int, requests: int | None = None, *, number
         )
     kind = CLASSES[class_name]
     total = kind.requests if requests is None else requests
-    if isinstance(total, bool) or not isinstance(total, int) or not 1 <= total <= MOST_REQUESTS:
-        raise InputError(f"requests must be a whole number from 1 to {MOST_REQUESTS:,}, not {total!r}")
+    if isinstance(total, bool) or not isinstance(total, int) or not 1 <= total <= MAX_REQUESTS:
+        raise InputError(f"requests must be a whole number from 1 to {MAX_REQUESTS:,}, not {total!r}")
 
     name = f"{class_name}-s{seed}-{number:03d}"
     random = Random(name)  # a text seed goes through SHA-512, not through the per-process hash

@@ -1,0 +1,106 @@
+"""The command `ggatune`. Each command is the function of that name in the module of that name."""
+
+import logging
+import sys
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from importlib import import_module
+from importlib.util import find_spec
+from typing import Annotated
+
+import typer
+
+from gga.errors import InputError
+from gga.version import __version__
+from tuning.cli.output import note
+from tuning.errors import StudyError
+
+COMMANDS = (
+    "tune",
+    "report",
+    "export",
+    "ui",
+    "solve",
+    "check",
+    "compare",
+    "generate",
+    "convert",
+    "simulate",
+)
+
+FAILED, BAD_INPUT, INTERRUPTED = 1, 2, 130
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    """Run a command line (by default the process's own) and return its exit status."""
+    try:
+        with _notes_on_stderr():
+            _application()(arguments, prog_name="ggatune")
+    except SystemExit as end:
+        return int(end.code or 0)
+    except KeyboardInterrupt:
+        return INTERRUPTED
+    except (InputError, StudyError) as error:
+        note(f"error: {error}")
+        return BAD_INPUT if isinstance(error, InputError) else FAILED
+    except OSError as error:
+        note(f"error: {error.filename}: {error.strerror}" if error.filename else f"error: {error}")
+        return BAD_INPUT
+    return 0
+
+
+def _application() -> typer.Typer:
+    application = typer.Typer(
+        no_args_is_help=True,
+        add_completion=False,
+        rich_markup_mode=None,  # plain help starts faster, and brackets in a user's text stay brackets
+        pretty_exceptions_enable=False,
+        context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 120},
+    )
+    application.callback()(_root)
+    for name in COMMANDS:
+        if find_spec(f"{__name__}.{name}"):
+            application.command(name)(getattr(import_module(f"{__name__}.{name}"), name))
+    return application
+
+
+def _show_version(asked: bool) -> None:
+    if asked:
+        print(f"ggatune {__version__}")
+        raise typer.Exit
+
+
+def _root(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_show_version, is_eager=True, help="Show the version and exit.")
+    ] = False,
+) -> None:
+    """Solve pickup and delivery problems with time windows, and tune the solver to your own instances.
+
+    To see it work: ggatune tune quickstart
+    """
+
+
+class _Notes(logging.Handler):
+    def emit(self, record: logging.LogRecord) -> None:
+        note(f"{'warning' if record.levelno >= logging.WARNING else 'note'}: {record.getMessage()}")
+
+
+@contextmanager
+def _notes_on_stderr() -> Iterator[None]:
+    """Show what the three packages log, once, and print `?` for a letter that the terminal's encoding lacks."""
+    if hasattr(sys.stdout, "reconfigure"):
+        sys.stdout.reconfigure(errors="replace")
+    handler = _Notes()
+    before = {log: (log.level, log.propagate) for log in map(logging.getLogger, ("gga", "generators", "tuning"))}
+    for log in before:
+        log.addHandler(handler)
+        log.setLevel(logging.INFO)
+        log.propagate = False
+    try:
+        yield
+    finally:
+        for log, (level, propagate) in before.items():
+            log.removeHandler(handler)
+            log.setLevel(level)
+            log.propagate = propagate

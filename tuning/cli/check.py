@@ -1,0 +1,38 @@
+"""`ggatune check`."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+import gga
+from tuning.cli import FAILED, options, output
+
+
+def check(
+    instance: options.InstanceFile,
+    plan: Annotated[Path, typer.Argument(metavar="PLAN", help="A plan: .json, or .sol in SINTEF's layout.")],
+    fleet: options.Fleet = None,
+    as_json: options.Json = False,
+) -> None:
+    """Check a plan, and recompute its cost.
+
+    The exit status is 1 if the plan breaks a rule.
+    """
+    problem = gga.read_instance(instance, fleet)
+    stated = gga.read_plan(plan, problem)
+    as_driven = "policy" in stated.search
+    result = gga.replay(problem, stated) if as_driven else gga.check(problem, stated)
+    if as_json:
+        totals = {"cost": result.cost, "distance": result.distance, "vehicles": result.vehicles}
+        findings = {"unserved": result.unserved, "violations": result.violations}
+        output.print_json({"format": "ggatune.check/1", "ok": result.ok, **totals, **findings})
+    else:
+        verdict = "feasible" if result.ok else output.counted(len(result.violations), "violation")
+        output.say(f"{plan}: {verdict}; {output.totals(result)}")
+        for violation in result.violations:
+            output.say(f"  {violation}")
+        if result.unserved:
+            output.say(f"{output.counted(len(result.unserved), 'request')} unserved: {', '.join(result.unserved)}")
+    if not result.ok:
+        raise typer.Exit(FAILED)
