@@ -1,0 +1,33 @@
+"""How long a request can wait: Pankratz's t_latest."""
+
+import math
+from collections.abc import Iterable
+
+from gga.dynamic.roads import Roads
+from gga.model.instance import Request
+
+
+def latest_departures(requests: Iterable[Request], roads: Roads) -> dict[str, float]:
+    """By request, the last moment at which a vehicle can leave its start, serve that request alone and get home.
+
+    It is infinite if no window or shift sets a limit, and -inf if no vehicle can serve the request at all.
+    """
+    duration, index = roads.duration, roads.index
+    latest = {}
+    for request in requests:
+        stops = (request.delivery,) if request.pickup is None else (request.delivery, request.pickup)
+        best = -math.inf
+        for vehicle in roads.instance.vehicles:
+            if request.quantity > vehicle.capacity or (request.vehicles and vehicle.id not in request.vehicles):
+                continue
+            time, after = vehicle.shift[1], vehicle.end
+            for stop in stops:
+                way = 0.0 if after is None else duration[index[stop.location], index[after]] / vehicle.speed
+                time, after = min(stop.window[1], time - way - stop.service), stop.location
+                if time < stop.window[0] - 1e-9:
+                    time = -math.inf
+            time -= duration[index[vehicle.start], index[stops[-1].location]] / vehicle.speed
+            if time >= vehicle.shift[0] - 1e-9:
+                best = max(best, float(time))
+        latest[request.id] = best
+    return latest
