@@ -27,6 +27,8 @@ ID_TAG = "ggatune.id"
 
 PRIVATE = {"MLFLOW_DISABLE_TELEMETRY": "true", "MLFLOW_MODEL_CATALOG_URI": ""}
 _QUIET = {"MLFLOW_LOGGING_LEVEL": "ERROR", "MLFLOW_DISABLE_AGENT_HINT": "true"}
+# A pooled connection would cling to a store that has since been deleted or moved.
+_FRESH = {"MLFLOW_SQLALCHEMYSTORE_POOL_RECYCLE": "1"}
 # By default MLflow retries for minutes. Giving up costs nothing here, as the next mirror catches up.
 _IMPATIENT = {
     "MLFLOW_HTTP_REQUEST_MAX_RETRIES": "0",
@@ -80,7 +82,7 @@ def connect(store: Store) -> Iterator["MlflowClient"]:
     """A client that gives up quickly. A SQLite store is created if need be, and is ours alone meanwhile."""
     for name, value in PRIVATE.items():
         os.environ.setdefault(name, value)
-    with _environment(_QUIET | _IMPATIENT), _lock(store):
+    with _environment(_QUIET | _FRESH | _IMPATIENT), _lock(store):
         from mlflow import MlflowClient
 
         if store.database:

@@ -115,7 +115,7 @@ class Sync:
         )
         run_id = run.info.run_id
         try:
-            self._attach(run_id, entry.files)
+            self._attach(run, entry.files)
             # The digest goes last, as it vouches for all the rest.
             labels = [RunTag(name, _text(value)) for name, value in (tags | {_DIGEST_TAG: digest}).items()]
             values = [Param(name, value) for name, value in params.items()]
@@ -137,16 +137,22 @@ class Sync:
             if name in run.data.metrics
         }
 
-    def _attach(self, run_id: str, files: Mapping[str, bytes]) -> None:
+    def _attach(self, run: "Run", files: Mapping[str, bytes]) -> None:
+        # The client's own call remembers where a run's files lay, and would write there after the store has moved.
+        from mlflow.store.artifact.artifact_repository_registry import get_artifact_repository
+
         if files:
             with TemporaryDirectory() as scratch:
                 for name, content in files.items():
                     (Path(scratch) / name).write_bytes(content)
-                self.client.log_artifacts(run_id, scratch)
+                get_artifact_repository(run.info.artifact_uri, self.client.tracking_uri).log_artifacts(scratch)
 
 
 def _contradicts(run: "Run", history: Mapping[str, Mapping[int, float]], params: dict[str, str], entry: Entry) -> bool:
-    """Whether the run must be replaced: MLflow can change neither a parameter nor a step of a series."""
+    """Whether the run must be replaced: MLflow can change neither a parameter nor a step of a series,
+    and would go on ranking a failed run by the score that it once had."""
+    if entry.status == "FAILED" and any(entry.metrics.get(name) is None for name in run.data.metrics):
+        return True
     return not run.data.params.items() <= params.items() or any(
         not points.items() <= entry.series[name].items() for name, points in history.items()
     )
