@@ -1,1 +1,38 @@
 """Tune a solver for classes of instances, and judge the result on instances held out."""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from tuning.driver import tune
+    from tuning.dry_run import preview
+    from tuning.errors import StudyError
+    from tuning.exports import export
+    from tuning.results import read_results
+
+__all__ = [
+    "StudyError",
+    "export",
+    "preview",
+    "read_results",
+    "tune",
+]
+
+_HOMES = {
+    "StudyError": "errors",
+    "export": "exports",
+    "preview": "dry_run",
+    "read_results": "results",
+    "tune": "driver",
+}
+
+
+def __getattr__(name: str) -> Any:
+    """Each name is imported on first use, so that `ggatune --help` and the workers start quickly."""
+    if name not in _HOMES:
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    return getattr(import_module(f"{__name__}.{_HOMES[name]}"), name)
+
+
+def __dir__() -> list[str]:
+    return __all__

@@ -15,6 +15,7 @@ from tuning import verdict
 from tuning.identity import ALNS, config_id, file_stem
 from tuning.records import Outcome, Phase, RunKey, Trial
 from tuning.schema import parameter_from_table
+from tuning.space import overlay
 from tuning.store import ClassRecord, read_record
 from tuning.verdict import FEWEST_TEST_INSTANCES, Gain, HeldOut, Scale
 
@@ -136,7 +137,7 @@ class StudyResult:
             path.write_text(result.sample, encoding="utf-8")
             instance = gga.read_instance(path)
         config = gga.load_config("default", solver=self.target["solver"])
-        config = config.with_params(self.target["params"] | result.params)
+        config = config.with_params(overlay(self.target["params"], result.params))
         return instance, gga.solve(instance, config, budget=self.budget, objective=self.target["objective"])
 
 

@@ -17,6 +17,13 @@ class Table(BaseModel):
     model_config = ConfigDict(extra="forbid", strict=True, frozen=True, allow_inf_nan=False, defer_build=True)
 
 
+class SimulateTable(Table):
+    policy: Literal["gga", "refine", "frozen"] = "gga"  # the others read no configuration
+    urgency: float | None = Field(None, ge=0, le=1)
+    known: float | None = Field(None, ge=0, le=1)
+    traffic: bool = False
+
+
 class TargetTable(Table):
     solver: Literal["gga", "alns"] | None = None
     function: str | None = None
@@ -25,10 +32,7 @@ class TargetTable(Table):
     space: Literal["operators", "wide"] | None = None
     objective: Literal["cost", "fleet"] = "cost"
     timeout: float | None = Field(None, gt=0, le=1e7)
-    policy: str | None = None
-    urgency: float | None = Field(None, ge=0, le=1)
-    known: float | None = Field(None, ge=0, le=1)
-    traffic: bool = False
+    simulate: SimulateTable | None = None
 
 
 class BudgetTable(Table):
@@ -52,6 +56,11 @@ class Tuner(Table):
     length_scales: Literal["fitted", "fixed"] = "fitted"
     incumbent: Literal["posterior", "observed"] = "posterior"
     candidates: Literal["local", "uniform"] = "local"
+
+    @property
+    def confirmed(self) -> int:
+        """How many finalists run again. One alone has nothing to be compared with."""
+        return self.finalists if self.finalists > 1 else 0
 
 
 class GenerateTable(Table):
@@ -93,6 +102,7 @@ class StudyFile(Table):
 
 _TABLES: dict[str, type[Table]] = {
     "target": TargetTable,
+    "simulate": SimulateTable,
     "budget": BudgetTable,
     "tuner": Tuner,
     "classes": ClassTable,

@@ -1,0 +1,20 @@
+"""`ggatune export`."""
+
+from pathlib import Path
+from typing import Annotated
+
+from typer import Argument, Option
+
+from tuning.cli.output import require_folder, say
+
+
+def export(
+    folder: Annotated[Path, Argument(metavar="DIR", help="A study's folder.")],
+    to: Annotated[Path, Option("--to", metavar="FOLDER", help="Where to write a <class>.toml for each class.")],
+) -> None:
+    """Write a study's configurations, for solve --config."""
+    import tuning
+
+    require_folder(to)
+    for path in tuning.export(folder, to):
+        say(str(path))

@@ -1,0 +1,52 @@
+"""A class's configuration as a TOML file, following the verdict."""
+
+import logging
+from dataclasses import asdict
+from pathlib import Path
+from typing import Any
+
+import tomli_w
+
+from gga.errors import InputError
+from gga.formats.text import write_atomic
+from tuning.results import ClassResult, StudyResult, read_results
+from tuning.space import overlay
+
+log = logging.getLogger(__name__)
+
+
+def export(folder: str | Path, to: str | Path) -> list[Path]:
+    """Write `<class>.toml` in `to` for each finished class of the study in `folder`, and return the files."""
+    study = read_results(folder)
+    unfinished = [result.name for result in study.classes if not result.finished]
+    if len(unfinished) == len(study.classes):
+        raise InputError(f"{folder}: no class has a verdict yet; run `ggatune tune` again to finish the study")
+    if unfinished:
+        log.warning("not exported, as they have no verdict yet: %s", ", ".join(unfinished))
+    return write_configs(study, Path(to))
+
+
+def write_configs(study: StudyResult, folder: Path) -> list[Path]:
+    files = {folder / result.config_file.name: result for result in study.classes if result.finished}
+    for path, result in files.items():
+        write_atomic(path, tomli_w.dumps(_document(study, result)))
+    return list(files)
+
+
+def _document(study: StudyResult, result: ClassResult) -> dict[str, Any]:
+    """Made from the record alone, so it is the same under any later version, and on any day."""
+    target = study.target
+    tuned_for = {"class": result.name, "study": study.name, "objective": target.get("objective", "cost")}
+    tuned_for |= {key: target[key] for key in ("function", "command", "simulate") if key in target}
+    tuned_for |= {"version": study.version, "verdict": result.verdict}
+    tuned_for["gain"] = {key: value for key, value in asdict(result.gain).items() if value is not None}
+    if "solver" not in target or study.budget is None:
+        return {"format": "ggatune.config/1", "params": result.params, "tuned_for": tuned_for}
+    start = {"name": target["config"], "params": target["params"]}
+    return {
+        "format": "ggatune.config/1",
+        "solver": target["solver"],
+        "params": overlay(target["params"], result.params),
+        "budget": study.budget.as_dict(),
+        "tuned_for": tuned_for | {"features": result.features, "start": start},
+    }

@@ -1,0 +1,78 @@
+"""Racing: configurations run on the same instances and seeds, and one that falls behind the leader is dropped."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+
+import numpy as np
+from scipy.special import stdtrit
+
+from gga.solvers.parameter import Params
+from tuning.space import Points
+
+FIRST_LOOK = 6
+"""The runs before the first test."""
+
+SEARCH_CONFIDENCE = 0.8
+"""Low, because a good trial dropped by bad luck still draws the model to its neighbourhood."""
+
+CONFIRM_CONFIDENCE = 0.95
+"""High, because a finalist that is dropped is gone."""
+
+
+@dataclass(eq=False)
+class Entrant:
+    """A configuration with its scores so far, on the first of a list of (instance, seed) pairs that all share."""
+
+    number: int
+    params: Params
+    scores: list[float] = field(default_factory=list)
+    runs: int = 0
+    dropped: bool = False
+    cause: str | None = None
+
+    @property
+    def failed(self) -> bool:
+        return self.cause is not None
+
+    @property
+    def complete(self) -> bool:
+        """Once its race is over, whether it stayed to the end."""
+        return not (self.dropped or self.failed)
+
+    @property
+    def mean(self) -> float:
+        return math.fsum(self.scores) / len(self.scores)
+
+
+def looks(pairs: int, *, race: bool) -> list[int]:
+    """After how many runs to stop and look. Without a race there is one early look, which only finds failures."""
+    stops = [FIRST_LOOK]
+    while race and stops[-1] < pairs:
+        stops.append(2 * math.ceil(0.75 * stops[-1]))  # even, so that two workers end a step together
+    return [stop for stop in stops if stop < pairs] + [pairs]
+
+
+def behind(scores: Sequence[float], leader: Sequence[float], confidence: float) -> bool:
+    """A one-sided paired t-test on the runs that both have."""
+    lag = np.subtract(scores, leader[: len(scores)])
+    return bool(lag.mean() > stdtrit(len(lag) - 1, confidence) * lag.std(ddof=1) / math.sqrt(len(lag)))
+
+
+def estimates(entrants: Sequence[Entrant]) -> tuple[Points, Points]:
+    """Each entrant's mean score over all pairs, and that estimate's variance. At least one must be complete.
+
+    A dropped entrant met only the first pairs, so what those add to everyone's score is taken off. A failed one is
+    given the worst score so far.
+    """
+    full = np.array([entrant.scores for entrant in entrants if entrant.complete])
+    luck = np.median(full - full.mean(axis=1, keepdims=True), axis=0)
+    luck -= luck.mean()
+    fair = {entrant: entrant.scores - luck[: len(entrant.scores)] for entrant in entrants if not entrant.failed}
+    # The first entrant, the start, is alone in defining the luck at first, so its own spread would look like none.
+    spreads = {entrant: scores.var() for entrant, scores in fair.items()}
+    usual = float(np.median(list(spreads.values())[1:] or [0.0]))
+    worst = max(scores.mean() for scores in fair.values())
+    means = [worst if entrant.failed else fair[entrant].mean() for entrant in entrants]
+    variances = [max(usual, spreads.get(entrant, 0.0)) / entrant.runs for entrant in entrants]
+    return np.array(means), np.array(variances)

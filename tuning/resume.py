@@ -1,0 +1,96 @@
+"""When a study may continue the record in a folder: one process at a time, and nothing changed but by growing."""
+
+import json
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+from filelock import FileLock, Timeout
+
+from gga.errors import InputError
+from gga.version import __version__
+from tuning.identity import config_id
+from tuning.store import Record, read_record
+from tuning.study import Study
+
+_SHOWN = 15
+
+
+@contextmanager
+def locked(folder: Path) -> Iterator[None]:
+    """Hold the folder. The lock is the operating system's, so it ends with its process however that ends."""
+    lock = FileLock(folder / ".lock", timeout=0)
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+        lock.acquire()
+    except Timeout:
+        mend = "wait for it, stop it, or choose another --out"
+        raise InputError(f"{folder}: locked, as another process is already running a study there; {mend}") from None
+    except OSError as error:
+        raise InputError(f"{folder}: cannot be written ({error.strerror}); choose another --out") from None
+    try:
+        yield
+    finally:
+        lock.release()
+
+
+def continued(study: Study, folder: Path) -> Record | None:
+    """The record that the study goes on from, or None if there is nothing to keep. Refuses one that is not its own.
+
+    Failed runs of the start are left out. They stopped the study, so they are tried again.
+    """
+    record = read_record(folder)
+    if record is None or all(outcome.value is None for outcome in record.runs.values()):
+        return None
+    if record.version != __version__:
+        raise InputError(
+            f"{folder}: this study was begun with ggatune {record.version}, and cannot be continued with {__version__}: "
+            "seeds repeat within one version only, so old and new runs would not compare. "
+            "`ggatune report` and `ggatune export` still work on it; to tune again, choose another --out"
+        )
+    if changes := _changes(study, record):
+        more = [f"and {len(changes) - _SHOWN} more"] if len(changes) > _SHOWN else []
+        raise InputError(
+            "\n  ".join([f"{study.path}: differs from the study recorded in {folder}:", *changes[:_SHOWN], *more])
+            + "\nA study continues with more trials, classes or baselines only. Undo this, or choose another --out."
+        )
+    start = config_id(study.subject.start)
+    return replace(record, runs={k: run for k, run in record.runs.items() if run.value is not None or k.config != start})
+
+
+def _changes(study: Study, record: Record) -> list[str]:
+    old, new = (_comparable(definition) for definition in (record.definition, study.definition()))
+    for key in ("trials", "runs"):
+        if (new["tuner"][key] or float("inf")) >= (old["tuner"][key] or float("inf")):
+            new["tuner"][key] = old["tuner"][key]
+    if set(new["baselines"]) >= set(old["baselines"]):
+        new["baselines"] = old["baselines"]
+    changes = list(_differences(old, new, ""))
+    classes = {found.name: found.fingerprints() for found in study.classes}
+    for name, recorded in record.classes.items():
+        if name not in classes:
+            changes.append(f"class {name!r}: removed")
+        else:
+            changes += (f"class {name!r}, {line}" for line in _differences(recorded.instances, classes[name], ""))
+    return changes
+
+
+def _comparable(definition: Mapping[str, Any]) -> dict[str, Any]:
+    """A copy without what says the same twice, or differs after a move."""
+    copy = json.loads(json.dumps(definition))
+    del copy["start"]
+    if "params" in copy["target"]:
+        del copy["target"]["config"]
+        copy["target"]["params"] = {k: v for k, v in copy["target"]["params"].items() if k not in copy["space"]}
+    return copy
+
+
+def _differences(old: Any, new: Any, place: str) -> Iterator[str]:
+    if isinstance(old, dict) and isinstance(new, dict):
+        for key in old | new:
+            yield from _differences(old.get(key), new.get(key), f"{place}.{key}" if place else key)
+    elif old != new:
+        was, now = ("absent" if value is None else json.dumps(value, ensure_ascii=False) for value in (old, new))
+        yield f"{place}: changed from {was} to {now}"
