@@ -57,7 +57,7 @@ def _random_vehicle(rng, name, instance, depots, requests):
         cost_per_distance=rng.choice([0.5, 1.0, 1.0, 1.7]),
         shift=(opens, rng.choice([math.inf, opens + rng.uniform(150, 500)])),
     )
-    if rng.random() < 0.2 and _route_cost(instance, vehicle, ()) < math.inf:
+    if rng.random() < 0.2:
         return replace(vehicle, under_way=True, count=rng.choice([1, 1, 2]))
     return vehicle
 
@@ -141,7 +141,7 @@ def _route_cost(instance, vehicle, order):
     if vehicle.end is not None:
         distance, duration = _leg(instance, index[here], index[vehicle.end])
         clock, driven = clock + duration / vehicle.speed, driven + distance
-    if clock > vehicle.shift[1] + TOLERANCE:
+    if order and clock > vehicle.shift[1] + TOLERANCE:  # one that drives straight home is never too late
         return math.inf
     return (vehicle.fixed_cost if order else 0.0) + vehicle.cost_per_distance * driven
 
