@@ -81,6 +81,14 @@ class NodeFile:
             self.problems.raise_any()
         return numbers or []
 
+    def matrix_cells(self, line: Line) -> list[float]:
+        try:
+            return list(map(float, line.words))
+        except ValueError:
+            word = next(word for word in line.words if not is_number(word))
+            self.problems.add(line.where, f"{quote(word)} is not a number")
+            return [0.0] * len(line.words)
+
     def node(self, line: Line, columns: Sequence[str] = NODE_COLUMNS, nobody: int = 0) -> Node | None:
         """`nobody` is the number that stands for no partner."""
         numbers = self.numbers(line, columns)

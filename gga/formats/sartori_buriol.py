@@ -8,7 +8,6 @@ from numpy.typing import NDArray
 from gga.formats.nodes import Header, NodeFile, is_number
 from gga.formats.text import FilePath
 from gga.model.instance import MAX_REQUESTS, Instance, Location
-from gga.model.problems import quote
 from gga.model.validate import too_many
 
 _COLUMNS = ("id", "lat", "lon", "demand", "earliest", "latest", "service", "pickup", "delivery")
@@ -45,11 +44,7 @@ def _minutes(file: NodeFile, size: int) -> NDArray[np.float64]:
         if len(line.words) != size:
             cause = f"this row has {len(line.words)} values, not {size}; is the file cut off?"
             file.problems.fail(line.where, f"the matrix has the wrong shape: {cause}")
-        try:
-            minutes[i] = list(map(float, line.words))
-        except ValueError:
-            word = next(word for word in line.words if not is_number(word))
-            file.problems.add(line.where, f"{quote(word)} is not a number")
+        minutes[i] = file.matrix_cells(line)
     last = file.next_line("the closing EOF")
     if is_number(last.words[0]):
         file.problems.add(last.where, f"the matrix has the wrong shape: it has more than {size} rows")

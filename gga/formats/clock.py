@@ -1,0 +1,127 @@
+"""Clock times and dates: read as people write them, counted in minutes, and written back."""
+
+import re
+from collections.abc import Iterable
+from contextlib import suppress
+from datetime import date, datetime, time, timedelta
+from typing import NamedTuple
+
+from gga.model.problems import quote, show
+
+DAY = 24 * 60
+NO_DATE = "00:00"
+"""The `time_origin` of an instance with clock times but no dates."""
+
+_CLOCK = re.compile(
+    r"(?<![\d:+])(?P<hour>\d{1,2})(?::(?P<minute>\d\d)(?::(?P<second>\d\d(?:[.,]\d+)?))?|(?=\s?[ap]\.?m))"
+    r"\s?(?:(?P<half>[ap])\.?\s?m\.?|h|uhr)?\s?(?P<zone>z|utc|gmt|[+-]\d\d(?::?\d\d)?)?$"
+)
+_YEAR_FIRST = re.compile(r"(\d{4})[-/.](\d{1,2})[-/.](\d{1,2})")
+_YEAR_LAST = re.compile(r"(\d{1,2})([-/.])(\d{1,2})\2(\d{4}|\d\d)")
+_NAMED_MONTHS = ("%d %b %Y", "%d %B %Y", "%b %d %Y", "%B %d %Y", "%d %b %y")
+_FORMS = "write a number, a clock time (08:30) or a date with a time (2026-03-02 08:30)"
+
+
+class Moment(NamedTuple):
+    """A time by the clock: minutes since a midnight, and the day and the minutes east of UTC where given."""
+
+    minutes: float
+    day: date | None = None
+    zone: int | None = None
+
+
+class Calendar:
+    """Reads the times of one file, whose dates together settle whether the day or the month comes first."""
+
+    def __init__(self, cells: Iterable[object]) -> None:
+        self._day_first: set[bool] = set()
+        for cell in cells:
+            if isinstance(cell, str) and (match := _YEAR_LAST.match(cell)) and match[2] != ".":
+                first, second = int(match[1]), int(match[3])
+                if (first > 12) != (second > 12):
+                    self._day_first.add(first > 12)
+
+    def moment(self, cell: object) -> Moment:
+        """Raises ValueError, with the cause and the mend, for what is no time or could be two."""
+        if isinstance(cell, timedelta):
+            return Moment(round(cell.total_seconds(), 3) / 60)
+        if isinstance(cell, datetime | time):
+            minutes = cell.hour * 60 + cell.minute + (cell.second + cell.microsecond / 1e6) / 60
+            return Moment(minutes, cell.date() if isinstance(cell, datetime) else None)
+        text = " ".join(str(cell).lower().split())[:80]
+        clock = _CLOCK.search(text)
+        written_day = (text[: clock.start()] if clock else text).removesuffix("t").strip(" ,")
+        day = self._day(written_day, str(cell)) if written_day else None
+        if clock is None:
+            raise ValueError(f"{quote(str(cell))} is a date without a time; add one, as in {day or '2026-03-02'} 08:30")
+        hour, minute = int(clock["hour"]), int(clock["minute"] or 0)
+        second = float((clock["second"] or "0").replace(",", "."))
+        if minute > 59 or second >= 60 or hour > (12 if clock["half"] else 24 if day else 47):
+            raise ValueError(f"{quote(str(cell))} is no time of day; {_FORMS}")
+        if clock["half"]:
+            hour = hour % 12 + (12 if clock["half"] == "p" else 0)
+        return Moment(hour * 60 + minute + second / 60, day, _zone(clock["zone"]))
+
+    def _day(self, text: str, cell: str) -> date:
+        if match := _YEAR_FIRST.fullmatch(text):
+            year, month, day = map(int, match.groups())
+        elif match := _YEAR_LAST.fullmatch(text):
+            day, month, year = int(match[1]), int(match[3]), int(match[4]) + (2000 if len(match[4]) == 2 else 0)
+            if match[2] != "." and day != month:  # with dots, the day always comes first
+                if len(self._day_first) > 1:
+                    raise ValueError(f"{quote(cell)}: the file has both day/month and month/day; write year-month-day")
+                if not self._day_first and max(day, month) <= 12:
+                    readings = f"{year}-{month:02}-{day:02} or {year}-{day:02}-{month:02}"
+                    raise ValueError(f"{quote(cell)} is ambiguous, day or month first; write {readings}")
+                if self._day_first == {False}:
+                    day, month = month, day
+        else:
+            for layout in _NAMED_MONTHS:
+                with suppress(ValueError):
+                    return datetime.strptime(re.sub(r"[-,. ]+", " ", text), layout).date()
+            raise ValueError(f"{quote(cell)} is not a time; {_FORMS}")
+        try:
+            return date(year, month, day)
+        except ValueError:
+            raise ValueError(f"{quote(cell)} is no day of the calendar; write year-month-day") from None
+
+
+def _zone(text: str | None) -> int | None:
+    if text is None or text[0] not in "+-":
+        return None if text is None else 0
+    digits = text[1:].replace(":", "")
+    return (int(digits[:2]) * 60 + int(digits[2:] or 0)) * (-1 if text[0] == "-" else 1)
+
+
+class Timeline:
+    """Counts moments in minutes from the midnight of the first day among them, in the zone of the first."""
+
+    def __init__(self, moments: Iterable[Moment]) -> None:
+        known = list(moments)
+        self._first_day = min((moment.day for moment in known if moment.day), default=None)
+        zoned = [moment for moment in known if moment.zone is not None]
+        self.zone = min(zoned, key=lambda m: (m.day or date.min, m.minutes)).zone if zoned else None
+        self.mixes_zones = 0 < len(zoned) < len(known)
+        self.origin = self._first_day.isoformat() if self._first_day else NO_DATE if known else None
+
+    def minutes(self, value: Moment | float) -> float:
+        if not isinstance(value, Moment):
+            return value
+        days = (value.day - self._first_day).days if value.day and self._first_day else 0
+        ahead = 0 if value.zone is None or self.zone is None else value.zone - self.zone
+        return float(days * DAY + value.minutes - ahead)
+
+
+def show_time(minutes: float, origin: str | None) -> str:
+    """A time as the input had them: a number, `08:30` (`26:00` on the next day), or `2026-03-02 08:30`."""
+    if origin is None or not abs(minutes) < 1e8 or (origin == NO_DATE and minutes < 0):
+        return show(minutes)
+    whole, seconds = divmod(round(minutes * 60), 60)
+    day = ""
+    if origin != NO_DATE:
+        days, whole = divmod(whole, DAY)
+        try:
+            day = f"{date.fromisoformat(origin) + timedelta(days)} "
+        except OverflowError:
+            return show(minutes)
+    return f"{day}{whole // 60:02}:{whole % 60:02}" + (f":{seconds:02}" if seconds else "")

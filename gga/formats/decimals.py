@@ -1,0 +1,71 @@
+"""Numbers as spreadsheets write them: with a decimal point or comma, and with thousands set apart."""
+
+import math
+import re
+import unicodedata
+from collections import defaultdict
+from collections.abc import Iterable
+
+from gga.model.problems import quote
+
+_OTHER = {".": ",", ",": "."}
+_WITH_MARK = {
+    mark: re.compile(
+        rf"[+-]?(?:(?:[0-9]+|[1-9][0-9]{{0,2}}(?:[{other} '’][0-9]{{3}})+)(?:[{mark}][0-9]*)?|[{mark}][0-9]+)"
+        r"(?:[eE][+-]?[0-9]+)?"
+    )
+    for mark, other in _OTHER.items()
+}
+
+
+def _readings(text: str) -> dict[str, float]:
+    """What the text means under each decimal mark that it fits."""
+    if not text.isascii():
+        text = unicodedata.normalize("NFKC", text).replace("−", "-")
+    return {
+        mark: float(re.sub(f"[{_OTHER[mark]} '’]", "", text).replace(",", "."))
+        for mark, pattern in _WITH_MARK.items()
+        if pattern.fullmatch(text)
+    }
+
+
+def is_numeral(cell: object) -> bool:
+    return bool(_readings(cell)) if isinstance(cell, str) else type(cell) in (int, float)
+
+
+class Decimals:
+    """Reads the numbers of one file. `1,234` is settled by the others in its column, or else in the file."""
+
+    def __init__(self, cells: Iterable[tuple[str, object]], separator: str | None) -> None:
+        self._marks: dict[str, set[str]] = defaultdict(set)
+        for column, cell in cells:
+            if isinstance(cell, str) and not cell.isdigit() and len(readings := _readings(cell)) == 1:
+                self._marks[column] |= readings.keys()
+        self._in_file = set().union(*self._marks.values())
+        self._separator = separator
+
+    def number(self, column: str, cell: object) -> float:
+        """Raises ValueError, with the cause and the mend, for what is no number or could be two."""
+        text = str(cell)
+        if type(cell) in (int, float) or (text.isascii() and text.isdigit()):
+            value = float(text)
+        else:
+            readings = _readings(text)
+            if not readings:
+                raise ValueError(f"{quote(text)} is not a number; give digits only, without a unit")
+            value = readings[self._mark(column, text, readings) if len(set(readings.values())) > 1 else min(readings)]
+        if not math.isfinite(value):
+            raise ValueError(f"{quote(text)} is not a finite number")
+        return value
+
+    def _mark(self, column: str, text: str, readings: dict[str, float]) -> str:
+        written = "," if "," in text else "."
+        if column in ("lat", "lon") or column.endswith(("_lat", "_lon")):  # degrees never run into thousands
+            return written
+        marks = self._marks[column] or self._in_file
+        if len(marks) == 1:
+            return min(marks)
+        if not marks and written == "." and self._separator != ";":  # semicolons are the sign of a decimal comma
+            return written
+        decimal, thousands = f"{text}0", f"{readings[_OTHER[written]]:.0f}"
+        raise ValueError(f"{quote(text)} is ambiguous; write {decimal} for a decimal, or {thousands} for thousands")
