@@ -50,6 +50,8 @@ def facts(study: "StudyResult") -> dict[str, str]:
     if target.get("solver"):
         found = {"Solver": f"{target['solver'].upper()}, starting from {target['config']}"}
         found["Objective"] = target["objective"]
+        if day := target.get("simulate"):
+            found["Simulated day"] = ", ".join(f"{name} {setting(value)}" for name, value in day.items())
     elif target.get("function"):
         found = {"Function": target["function"]}
     else:

@@ -21,7 +21,8 @@ from tuning.tracking.views import links
 
 HOST = "127.0.0.1"  # the UI has no login
 _PORTS = range(5000, 5050)
-_LEAN = {"MLFLOW_SERVER_ENABLE_JOB_EXECUTION": "false"}  # else it starts a dozen processes that only traces need
+# Jobs would start a dozen more processes. They and the gateway serve language models, not studies.
+_LEAN = {"MLFLOW_SERVER_ENABLE_JOB_EXECUTION": "false", "MLFLOW_ENABLE_AI_GATEWAY": "false"}
 _LISTED = 5
 _START_SECONDS = 180
 
@@ -96,6 +97,7 @@ def _server(store: Store, port: int) -> Iterator[subprocess.Popen[bytes]]:
                 yield server
         finally:
             _end(family)
+            server.wait()
         log.seek(0)
         last_words = log.read().decode(errors="replace").strip().rpartition("\n")[2]
         raise InputError(f"{store}: MLflow's server stopped: {last_words or 'it gave no reason'}")
@@ -115,13 +117,22 @@ def _comes_up(server: subprocess.Popen[bytes], port: int) -> bool:
 
 
 def _end(family: list[psutil.Process]) -> None:
+    """Ask the processes to end, and kill those that do not. The first is the ancestor of the rest."""
     with suppress(psutil.Error):
         family = list({*family, *family[0].children(recursive=True)})
     for stop in (psutil.Process.terminate, psutil.Process.kill):
         for process in family:
             with suppress(psutil.Error):
                 stop(process)
-        _, family = psutil.wait_procs(family, timeout=3)
+        deadline = time.monotonic() + 1
+        while any(map(_alive, family)) and time.monotonic() < deadline:
+            time.sleep(0.05)
+
+
+def _alive(process: psutil.Process) -> bool:
+    with suppress(psutil.Error):
+        return process.is_running() and process.status() != psutil.STATUS_ZOMBIE
+    return False
 
 
 @contextmanager

@@ -63,13 +63,12 @@ def _class_entry(study: StudyResult, result: ClassResult) -> Entry:
     for run in result.runs:
         if run.phase == "train":
             training[run.config].append(run)
-    children = [_approach_entry(result, approach, tags) for approach in result.held_out]
-    searches = {"trial": result.trials}
-    if result.random_trials != result.trials:
-        searches["random trial"] = result.random_trials[1:]  # its trial 0 is the same start
-    for kind, trials in searches.items():
+    children = []  # MLflow lists the newest first, so the least important come first here
+    baseline = result.random_trials[1:] if result.random_trials != result.trials else ()  # trial 0 is the same start
+    for kind, trials in (("random trial", baseline), ("trial", result.trials)):
         done = (trial for trial in trials if trial.status != "running")
         children += [_trial_entry(trial, kind, training[config_id(trial.params)], tags) for trial in done]
+    children += [_approach_entry(result, approach, tags) for approach in reversed(result.held_out)]
 
     steps = best_so_far(result.trials)
     attached = [study.folder / "report.html", *[result.config_file] * result.finished]

@@ -110,15 +110,14 @@ class Sync:
         if run and _contradicts(run, history, params, entry):
             self.client.delete_run(run.info.run_id)
             run, history = None, {}
-        run = run or self.client.create_run(
-            self.experiment_id, tags={_KEY_TAG: tags[_KEY_TAG]}, run_name=entry.name[:250]
-        )
+        tags = {name: _text(value) for name, value in tags.items()}
+        run = run or self.client.create_run(self.experiment_id, tags=tags, run_name=entry.name[:250])
         run_id = run.info.run_id
         try:
             self._attach(run, entry.files)
             # The digest goes last, as it vouches for all the rest.
-            labels = [RunTag(name, _text(value)) for name, value in (tags | {_DIGEST_TAG: digest}).items()]
-            values = [Param(name, value) for name, value in params.items()]
+            labels = [RunTag(*tag) for tag in [*tags.items() - run.data.tags.items(), (_DIGEST_TAG, digest)]]
+            values = [Param(name, value) for name, value in params.items() if name not in run.data.params]
             metrics = _new_metrics(run, history, entry)
             while len(metrics) > _BATCH or len(values) > _BATCH:
                 self.client.log_batch(run_id, metrics[:_BATCH], values[:_BATCH], synchronous=True)

@@ -25,12 +25,15 @@ def save_view(
     params: Sequence[str] = (),
 ) -> None:
     """Save a table of the runs tagged `kind`, with these columns, in rising order of the first metric."""
-    columns = {"metrics": metrics, "tags": tags, "params": params}
+    groups = {"tags": tags, "metrics": metrics, "params": params}
+    columns = [f"{group}.`{key}`" for group, keys in groups.items() for key in keys[:30]]
     state = {
         "searchFilter": f"tags.kind = '{kind}'",
         "orderByKey": f"metrics.`{metrics[0]}`",
         "orderByAsc": True,
-        "selectedColumns": [f"{group}.`{key}`" for group, keys in columns.items() for key in keys[:30]],
+        "selectedColumns": columns,
+        "columnOrder": columns,
+        "columnWidths": {column: max(100, 8 * len(column) - 30) for column in columns} | {"tags.`class`": 200},
     }
     client.set_experiment_tag(experiment_id, _VIEW_TAG.format(name), json.dumps(state))
 
@@ -48,5 +51,6 @@ def markdown(text: str) -> str:
 
 
 def markdown_table(header: Sequence[str], rows: Iterable[Sequence[str]]) -> str:
-    lines = [header, ["---"] * len(header), *rows]
-    return "\n".join("| " + " | ".join(map(markdown, line)) + " |" for line in lines)
+    # MLflow sets no space between the cells of a table.
+    head, *body = ([f"{markdown(cell)}&emsp;" for cell in line] for line in (header, *rows))
+    return "\n".join(f"| {' | '.join(line)} |" for line in (head, ["---"] * len(head), *body))
