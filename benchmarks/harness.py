@@ -38,6 +38,11 @@ def table(headers: Sequence[str], rows: Iterable[Sequence[object]]) -> str:
     return "\n".join("| " + " | ".join(str(cell).replace("|", "\\|") for cell in line) + " |" for line in lines)
 
 
+def verdict(met: bool) -> str:
+    """A table's cell for whether a target is met. A miss stands out."""
+    return "yes" if met else "**no**"
+
+
 def hardware(packages: Sequence[str] = ()) -> str:
     """The processor, and the versions of Python, of ggatune's stack and of those `packages` that are installed."""
     processor = platform.processor() or platform.machine()

@@ -1,0 +1,90 @@
+"""Whether `--seconds` is kept, and whether a unit of work takes the same time whatever spends it."""
+
+import argparse
+from pathlib import Path
+from statistics import median
+
+import numpy as np
+from gga.solvers.config import preset_names
+from gga.solvers.parameters import space
+from gga.solvers.solve import warm_up
+
+import gga
+from benchmarks.harness import data_files, parallel_map, table, verdict, write_results
+from benchmarks.runs import generated_file
+from gga.model.plan import Objective
+from tuning.space import Space, overlay
+
+LIMITS = (0.1, 0.5, 2.0)
+TIMED = (("default", "cost"), ("default", "fleet"), ("ruether-rieck", "cost"), ("alns", "cost"))
+WIDEST_SPREAD = 1.5
+
+Job = tuple[Path, gga.Config, Objective, gga.Budget]
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(prog="python -m benchmarks.budgets", description=__doc__)
+    parser.add_argument("--samples", type=int, default=12, help="configurations drawn from the space `wide`")
+    parser.add_argument("--work", type=float, default=0.5, help="the budget of each")
+    parser.add_argument("--jobs", type=int, default=2)
+    arguments = parser.parse_args()
+    names = ("100/lr104", "100/lrc204", "400/lr1_4_2", "1000/lr1_10_2", "1000/lr2_10_2")
+    files = [data_files(f"li_lim/{name}.txt")[0] for name in names] + [generated_file("4d-mixed-wide-small")]
+    warm_up()
+    write_results(
+        "budgets",
+        "Budgets",
+        "## Seconds",
+        "The longest search among `default` under both objectives, `ruether-rieck` and ALNS. A limit counts as kept "
+        "when it is passed by at most 10% plus 0.05 s.",
+        seconds_table(files, arguments.jobs),
+        "## Work",
+        f"Seconds per unit of work, at work {arguments.work:g}, over every preset, `default` under `fleet`, and "
+        f"{arguments.samples} random configurations of the space `wide`. The target is a spread (slowest over fastest) "
+        f"of at most {WIDEST_SPREAD} on each instance.",
+        work_table(files, arguments.samples, gga.Budget(work=arguments.work), arguments.jobs),
+    )
+
+
+def seconds_table(files: list[Path], jobs: int) -> str:
+    rows = []
+    for file in files:
+        cells, kept = [], True
+        for limit in LIMITS:
+            runs = [(file, gga.load_config(name), objective, gga.Budget(seconds=limit)) for name, objective in TIMED]
+            spent = [seconds for seconds, _ in parallel_map(spend, runs, jobs)]
+            longest, (name, objective) = max(zip(spent, TIMED, strict=True))
+            in_time = longest <= 1.1 * limit + 0.05
+            cells.append(f"{longest:.3f}" if in_time else f"**{longest:.3f}** ({name}, {objective})")
+            kept &= in_time
+        rows.append([file.stem, *cells, verdict(kept)])
+    return table(["Instance", *(f"Limit {limit:g} s" for limit in LIMITS), "Kept"], rows)
+
+
+def work_table(files: list[Path], samples: int, budget: gga.Budget, jobs: int) -> str:
+    default, wide = gga.load_config("default"), Space(space("gga", "wide"))
+    spenders = {name: (gga.load_config(name), "cost") for name in preset_names()}
+    spenders["default, fleet"] = default, "fleet"
+    for number, point in enumerate(wide.draw(np.random.default_rng(1), samples), 1):
+        spenders[f"sample {number}"] = default.with_params(overlay(default.params, wide.decode(point))), "cost"
+    rows = []
+    for file in files:
+        runs = [(file, config, objective, budget) for config, objective in spenders.values()]
+        paces = dict(zip(spenders, (seconds / work for seconds, work in parallel_map(spend, runs, jobs)), strict=True))
+        fastest, *_, slowest = sorted(paces, key=paces.__getitem__)
+        spread = paces[slowest] / paces[fastest]
+        figures = [f"{pace:.2f}" for pace in (paces["default"], paces["alns"], median(paces.values()))]
+        extremes = [f"{paces[name]:.2f} ({name})" for name in (fastest, slowest)]
+        rows.append([file.stem, *figures, *extremes, f"{spread:.2f}", verdict(spread <= WIDEST_SPREAD)])
+    return table(["Instance", "`default`", "ALNS", "Median", "Fastest", "Slowest", "Spread", "Met"], rows)
+
+
+def spend(job: Job) -> tuple[float, float]:
+    """The seconds and the work of one search."""
+    file, config, objective, budget = job
+    search = gga.solve(gga.read_instance(file), config, budget=budget, objective=objective).search
+    return search["seconds"], search["work"]
+
+
+if __name__ == "__main__":
+    main()
