@@ -1,0 +1,94 @@
+"""Random draws, from the search's own SplitMix64 state, and the counting of operators."""
+
+from numba import int64, uint64
+
+from gga.kernel import work
+from gga.kernel.jit import inline, kernel
+from gga.kernel.state import Search
+from gga.kernel.struct import Floats, Ints
+
+
+@inline
+def scramble(value: int) -> int:
+    bits = uint64(value)
+    bits = (bits ^ (bits >> uint64(30))) * uint64(0xBF58476D1CE4E5B9)
+    bits = (bits ^ (bits >> uint64(27))) * uint64(0x94D049BB133111EB)
+    return int64(bits ^ (bits >> uint64(31)))
+
+
+@inline
+def uniform(search: Search) -> float:
+    """In [0, 1)."""
+    search.random = int64(uint64(search.random) + uint64(0x9E3779B97F4A7C15))
+    return (scramble(search.random) & (2**53 - 1)) * 2.0**-53
+
+
+@inline
+def below(search: Search, count: int) -> int:
+    return int(uniform(search) * count)
+
+
+@inline
+def happens(search: Search, chance: float) -> bool:
+    return chance > 0 and uniform(search) < chance
+
+
+@kernel
+def spin(search: Search, weights: Floats, count: int) -> int:
+    """A roulette wheel over the first `count` weights; uniform if they are all 0."""
+    total = 0.0
+    for i in range(count):
+        total += weights[i]
+    search.work += work.CELL * count
+    ball = uniform(search) * total
+    for i in range(count):
+        ball -= weights[i]
+        if ball < 0:
+            return i
+    return below(search, count)
+
+
+@kernel
+def shuffle(search: Search, items: Ints, begin: int, end: int) -> None:
+    for i in range(begin, end - 1):
+        j = i + below(search, end - i)
+        items[i], items[j] = items[j], items[i]
+    search.work += work.SHIFT * (end - begin)
+
+
+@inline
+def apply(search: Search, group: int, option: int) -> None:
+    """Count a use of an operator on the plan in hand."""
+    search.uses[group, option] += 1
+    search.applied[group] |= 1 << option
+
+
+@kernel
+def choose(search: Search, group: int) -> int:
+    """Draw one of a group's operators by weight, and count its use."""
+    weights = search.settings.weights[group]
+    option = spin(search, weights, len(weights))
+    apply(search, group, option)
+    return option
+
+
+@kernel
+def credit(search: Search, success: bool) -> None:
+    """Close the account of the operators applied since the last call."""
+    for group in range(len(search.applied)):
+        if success:
+            for option in range(search.successes.shape[1]):
+                search.successes[group, option] += (search.applied[group] >> option) & 1
+        search.applied[group] = 0
+
+
+@inline
+def new_stamp(search: Search) -> int:
+    """A number that no mark holds yet."""
+    search.stamp += 1
+    return search.stamp
+
+
+@inline
+def share_spent(search: Search) -> float:
+    return min(1.0, search.share + (search.work - search.share_work) * search.share_slope)

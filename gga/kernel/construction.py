@@ -1,0 +1,78 @@
+"""First plans."""
+
+from math import inf
+
+from gga.kernel.chance import apply, below, shuffle
+from gga.kernel.insertion import scan_all, scan_fleet, scan_route
+from gga.kernel.jit import inline, kernel
+from gga.kernel.operators import Construction, Group
+from gga.kernel.plans import finish_assembly, start_assembly
+from gga.kernel.repair import insert_by_regret, insert_in_order
+from gga.kernel.routes import place, unlist
+from gga.kernel.state import NONE, Search
+
+
+@kernel
+def _fill_route(search: Search, slot: int) -> None:
+    """Add the cheapest pending request to one route until none fits, or a vehicle of its own is cheaper for each."""
+    routes = search.routes
+    while search.work < search.deadline:
+        chosen, best = NONE, inf
+        for i in range(routes.waiting):
+            request = routes.pending[i]
+            cost = scan_route(search, request, slot, min(best, search.problem.requests[request].cheapest_alone))
+            if cost < best:
+                chosen, best = request, cost
+        if chosen == NONE:
+            return
+        place(search, chosen)
+        unlist(search)
+
+
+@kernel
+def _best_insertion(search: Search) -> None:
+    """One route after another, each started with a random request."""
+    routes = search.routes
+    i = 0
+    while i < routes.waiting and search.work < search.deadline:
+        if scan_fleet(search, routes.pending[i], inf) < inf:
+            slot = place(search, routes.pending[i])
+            unlist(search)
+            _fill_route(search, slot)
+            i = 0
+        else:
+            i += 1
+
+
+@inline
+def _next_method(search: Search) -> int:
+    """The method that is furthest behind its share of the population."""
+    weights, uses = search.settings.weights[Group.construction.value], search.uses[Group.construction.value]
+    made = 1
+    for option in range(len(uses)):
+        made += uses[option]
+    chosen = 0
+    for option in range(len(uses)):
+        if weights[option] * made - uses[option] > weights[chosen] * made - uses[chosen]:
+            chosen = option
+    return chosen
+
+
+@kernel
+def construct(search: Search) -> None:
+    """Build a plan from nothing."""
+    routes = search.routes
+    finish_assembly(search, start_assembly(search))
+    shuffle(search, routes.pending, 0, routes.waiting)
+    method = _next_method(search)
+    apply(search, Group.construction, method)
+    if method == Construction.best:
+        _best_insertion(search)
+    elif method == Construction.regret:
+        # Regret insertion has no chance in it, so a few random requests go first.
+        for i in range(min(routes.waiting, 1 + below(search, 3))):
+            if scan_all(search, routes.pending[i], inf) < inf:
+                place(search, routes.pending[i])
+        unlist(search)
+        insert_by_regret(search, 2 + below(search, 3), 0.0, False)
+    insert_in_order(search)

@@ -1,0 +1,78 @@
+"""Crossovers. Each takes a child in hand, with the requests that it has lost pending."""
+
+from gga.kernel import work
+from gga.kernel.chance import below, choose
+from gga.kernel.jit import kernel
+from gga.kernel.operators import Crossover, Group
+from gga.kernel.plans import finish_assembly, start_assembly, take_gene
+from gga.kernel.state import NONE, Search
+
+
+@kernel
+def _group_crossover(search: Search, donor: int, receiver: int, inner: bool) -> None:
+    """The donor's routes between two cuts, or outside them, go to a random place among the receiver's."""
+    given, own = search.plans.summary[donor].routes, search.plans.summary[receiver].routes
+    begin = below(search, given + 1)
+    end = below(search, given)
+    begin, end = (begin, end + 1) if end >= begin else (end, begin)
+    stamp = start_assembly(search)
+    for index in range(given):
+        if (begin <= index < end) == inner:
+            take_gene(search, donor, index, stamp)
+    donated = search.taken
+    for index in range(own):
+        take_gene(search, receiver, index, stamp)
+    finish_assembly(search, stamp)
+
+    order, count = search.routes.order, search.routes.count
+    donated = min(donated, count)
+    before = below(search, count - donated + 1)
+    for i in range(donated + before):
+        search.items[i] = order[(i + donated) % (donated + before)]
+    for i in range(donated + before):
+        order[i] = search.items[i]
+
+
+@kernel
+def _region_crossover(search: Search, donor: int, receiver: int) -> None:
+    """The donor's routes around a random stop replace those of the receiver that they mostly cover."""
+    plans, problem, gene_of, chosen = search.plans, search.problem, search.places, search.items
+    given = plans.summary[donor].routes
+    for request in range(len(gene_of)):
+        gene_of[request] = NONE
+    for index in range(given):
+        gene = plans.genes[donor, index]
+        search.keys[index] = 0
+        for k in range(gene.begin, gene.end):
+            gene_of[plans.stops[donor, k] >> 1] = index
+    wanted, count = 1 + below(search, min(given // 2 + 1, int(search.settings.tweak[0]))), 0
+    centre = below(search, len(problem.stops))
+    for rank in range(problem.neighbours.shape[1]):
+        index = gene_of[problem.neighbours[centre, rank] >> 1]
+        if count < wanted and index != NONE and search.keys[index] == 0:
+            search.keys[index], chosen[count] = 1, index
+            count += 1
+
+    stamp = start_assembly(search)
+    for i in range(count):
+        take_gene(search, donor, chosen[i], stamp)
+    donated = search.taken
+    for index in range(plans.summary[receiver].routes):
+        gene = plans.genes[receiver, index]
+        covered = 0
+        for k in range(gene.begin, gene.end):
+            request = plans.stops[receiver, k] >> 1
+            covered += search.marks[request] == stamp and search.places[request] < donated
+        if covered < search.settings.tweak[1] * (gene.end - gene.begin):
+            take_gene(search, receiver, index, stamp)
+    search.work += 2 * work.CELL * len(problem.stops)
+    finish_assembly(search, stamp)
+
+
+@kernel
+def cross(search: Search, donor: int, receiver: int) -> None:
+    option = choose(search, Group.crossover)
+    if option == Crossover.region:
+        _region_crossover(search, donor, receiver)
+    else:
+        _group_crossover(search, donor, receiver, option == Crossover.inner)

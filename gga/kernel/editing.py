@@ -1,0 +1,29 @@
+"""Single changes to the plan in hand, for callers in Python."""
+
+from math import inf
+
+from gga.kernel.insertion import scan_all
+from gga.kernel.jit import entry
+from gga.kernel.plans import store
+from gga.kernel.routes import place, remove, sweep, unlist
+from gga.kernel.state import NONE, Search
+
+
+@entry
+def insert_request(search: Search, request: int) -> bool:
+    """At its cheapest position; False if it fits nowhere."""
+    if search.routes.slot_of[request] == NONE and scan_all(search, request, inf) < inf:
+        place(search, request)
+        unlist(search)
+    return search.routes.slot_of[request] != NONE
+
+
+@entry
+def remove_request(search: Search, request: int) -> None:
+    remove(search, request)
+    sweep(search)
+
+
+@entry
+def save(search: Search, row: int) -> None:
+    store(search, row)

@@ -1,0 +1,92 @@
+"""Fleet minimisation by absence counters (Christiaens and Vanden Berghe, 2020).
+
+A route is dissolved, and the rest are ruined and recreated until they take its requests. A step is kept if it leaves
+fewer requests out, or ones that have been out less often.
+"""
+
+from math import inf
+
+from gga.kernel import work
+from gga.kernel.chance import below, happens
+from gga.kernel.education import count_move
+from gga.kernel.insertion import scan_all
+from gga.kernel.jit import entry, inline, kernel
+from gga.kernel.operators import Move
+from gga.kernel.plans import BEST, keep_if_best
+from gga.kernel.rollback import begin, commit, roll_back
+from gga.kernel.routes import dissolve, place, sweep, unlist
+from gga.kernel.state import NONE, Search
+from gga.kernel.strings import cheapest_position, line_up, remove_strings
+from gga.kernel.trade import trade_at_random
+
+
+@kernel
+def drop_route(search: Search) -> bool:
+    """Dissolve the route whose requests have been easiest to place, and allow no new one. False if none is left."""
+    routes = search.routes
+    chosen, least = NONE, inf
+    for i in range(routes.count):
+        route = routes.table[routes.order[i]]
+        weight = 0.0
+        for k in range(route.first + 1, route.first + route.size + 1):
+            weight += 1 + search.absences[routes.visits[k].stop >> 1]
+        if weight < least and search.problem.kinds[route.kind].counted:
+            chosen, least = routes.order[i], weight
+    search.work += work.CELL * len(search.problem.stops)
+    if chosen == NONE:
+        return False
+    dissolve(search, chosen)
+    sweep(search)
+    routes.limit = routes.counted
+    return True
+
+
+@inline
+def _step(search: Search) -> None:
+    problem, routes, backup = search.problem, search.routes, search.backup
+    waiting, absence = routes.waiting, 0
+    for i in range(waiting):
+        absence += search.absences[routes.pending[i]]
+    begin(search)
+    centre = below(search, len(problem.stops))
+    if happens(search, search.settings.tweak[8]):
+        centre = 2 * routes.pending[below(search, waiting)] + below(search, 2)
+    remove_strings(search, centre)
+    if len(problem.kinds) > 1 and backup.touched > 0 and happens(search, search.settings.trade_rate):
+        trade_at_random(search, backup.slots[below(search, backup.touched)])
+
+    left_out, their_absence, accepted = 0, 0, True
+    for i in range(line_up(search, 0)):
+        request = search.items[i]
+        cost = cheapest_position(search, request, inf) if search.settings.tweak[9] > 0 else scan_all(search, request, inf)
+        if cost < inf:
+            place(search, request)
+        else:
+            left_out += 1
+            their_absence += search.absences[request]
+            if left_out >= waiting and their_absence >= absence + search.settings.tweak[10]:
+                accepted = False
+                break
+    if accepted:
+        unlist(search)
+        commit(search)
+    else:
+        roll_back(search)
+    count_move(search, Move.fleet_step, routes.waiting < waiting)
+    for i in range(routes.waiting):
+        search.absences[routes.pending[i]] += 1
+
+
+@entry
+def shrink_fleet(search: Search) -> bool:
+    """Work on the plan in hand until the pause. False once no route is left to drop."""
+    routes = search.routes
+    search.blink = search.settings.blink_rate
+    possible = True
+    while possible and search.work < search.pause:
+        if routes.waiting <= search.plans.summary[BEST].unserved and (keep_if_best(search) or routes.waiting == 0 or routes.limit > routes.counted):
+            possible = drop_route(search) and routes.count > 0
+        else:
+            _step(search)
+    search.blink = 0.0
+    return possible

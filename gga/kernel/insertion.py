@@ -1,0 +1,214 @@
+"""Finding the cheapest position for a request. Each search leaves its result in `search.found_*`."""
+
+from math import inf
+
+from gga.kernel import work
+from gga.kernel.chance import happens, new_stamp
+from gga.kernel.jit import entry, inline, kernel
+from gga.kernel.state import NONE, Search
+
+
+@entry
+def price_lone_routes(search: Search) -> None:
+    """Fill `problem.alone`: infinite where a kind cannot serve the request by itself."""
+    problem = search.problem
+    for request in range(len(problem.requests)):
+        goods = problem.requests[request]
+        goods.cheapest_alone = inf
+        for k in range(len(problem.kinds)):
+            kind = problem.kinds[k]
+            fits = problem.allowed[goods.group, k] != 0 and goods.quantity <= kind.capacity
+            here, time, distance = kind.start, kind.opens, 0.0
+            for s in range(2 * request + (0 if goods.has_pickup else 1), 2 * request + 2):
+                stop = problem.stops[s]
+                time = max(time + problem.time[here, stop.location] * kind.pace, stop.opens)
+                fits = fits and time <= stop.closes
+                time += stop.service
+                distance += problem.distance[here, stop.location]
+                here = stop.location
+            fits = fits and time + problem.time[here, kind.end] * kind.pace <= kind.closes
+            cost = kind.opening + kind.rate * (distance + problem.distance[here, kind.end])
+            problem.alone[request, k] = cost + kind.counted * problem.route_charge if fits else inf
+            goods.cheapest_alone = min(goods.cheapest_alone, problem.alone[request, k])
+    search.work += 4 * work.REFRESH * problem.alone.size
+
+
+@inline
+def _scan_delivery(search: Search, request: int, slot: int, best: float) -> float:
+    """For goods that are on board from the start."""
+    problem, visits, route = search.problem, search.routes.visits, search.routes.table[slot]
+    kind, delivery = problem.kinds[route.kind], problem.stops[2 * request + 1]
+    room, d = kind.capacity - problem.requests[request].quantity, delivery.location
+    tried = 0
+    for j in range(route.first, route.first + route.size + 1):
+        here, there = visits[j], visits[j + 1]
+        if here.departure > delivery.closes or here.load > room:
+            break
+        tried += 1
+        detour = problem.distance_back[d, here.location] + problem.distance[d, there.location] - here.leg
+        if detour < best:
+            begins = max(here.departure + problem.time_back[d, here.location] * kind.pace, delivery.opens)
+            arrival = begins + delivery.service + problem.time[d, there.location] * kind.pace
+            if begins <= delivery.closes and arrival <= there.latest and not happens(search, search.blink):
+                best = detour
+                search.found_pickup, search.found_delivery = 0, j - route.first
+    search.work += work.POSITION * tried
+    return best
+
+
+@inline
+def _scan_pair(search: Search, request: int, slot: int, best: float) -> float:
+    """Every pair of positions, each in constant time.
+
+    A bound that rests on the triangle inequality is widened by the instance's `shortcut`, so it holds without it.
+    """
+    problem, visits, route = search.problem, search.routes.visits, search.routes.table[slot]
+    kind, goods = problem.kinds[route.kind], problem.requests[request]
+    pickup, delivery = problem.stops[2 * request], problem.stops[2 * request + 1]
+    p, d = pickup.location, delivery.location
+    to_p, from_p, to_d, from_d = problem.distance_back[p], problem.distance[p], problem.distance_back[d], problem.distance[d]
+    time_to_p, time_from_p, time_to_d, time_from_d = problem.time_back[p], problem.time[p], problem.time_back[d], problem.time[d]
+    room, pace, shortcut = kind.capacity - goods.quantity, kind.pace, problem.shortcut
+    slack = problem.time_shortcut * pace
+    first, last = route.first, route.first + route.size
+    detours, least = search.detours, search.least_detours
+
+    i = first
+    earliest = pickup.opens + pickup.service - slack
+    while i <= last and visits[i + 1].latest < earliest:
+        i += 1
+    skipped, tried, reach = i - first, 0, NONE
+    for i in range(first + skipped, last + 1):
+        here, there = visits[i], visits[i + 1]
+        if here.departure > pickup.closes:
+            break
+        tried += 1
+        approach = to_p[here.location] - here.leg
+        detour = approach + from_p[there.location]
+        if detour - shortcut >= best or here.load > room:
+            continue
+        begins = max(here.departure + time_to_p[here.location] * pace, pickup.opens)
+        departure = begins + pickup.service
+        arrival = departure + time_from_p[there.location] * pace
+        tried += 1
+        if begins > pickup.closes or arrival > there.latest + slack:
+            continue
+
+        tried += 2
+        cost = approach + goods.direct + from_d[there.location]
+        if cost < best:
+            begins = max(departure + goods.direct_time * pace, delivery.opens)
+            back = begins + delivery.service + time_from_d[there.location] * pace
+            if begins <= delivery.closes and back <= there.latest and not happens(search, search.blink):
+                best = cost
+                search.found_pickup = search.found_delivery = i - first
+
+        if reach == NONE:
+            # Once a route: what the delivery would cost at each later position, and the least from there on.
+            reach = i
+            while reach < last and visits[reach + 1].departure - slack <= delivery.closes:
+                reach += 1
+            lowest = inf
+            for j in range(reach, i, -1):
+                visit, after = visits[j], visits[j + 1]
+                begins = max(visit.departure - slack + time_to_d[visit.location] * pace, delivery.opens)
+                back = begins + delivery.service + time_from_d[after.location] * pace
+                cost = to_d[visit.location] + from_d[after.location] - visit.leg
+                cost = cost if (begins <= delivery.closes) & (back <= after.latest) else inf
+                lowest = min(lowest, cost)
+                detours[j - first], least[j - first] = cost, lowest
+            tried += reach - i
+
+        for j in range(i + 1, reach + 1):
+            visit = visits[j]
+            if detour + least[j - first] >= best or visit.load > room or arrival > min(visit.closes, visit.latest + slack):
+                break
+            tried += 1
+            departure = max(arrival, visit.opens) + visit.service
+            cost = detour + detours[j - first]
+            if cost < best:
+                after = visits[j + 1]
+                begins = max(departure + time_to_d[visit.location] * pace, delivery.opens)
+                back = begins + delivery.service + time_from_d[after.location] * pace
+                if begins <= delivery.closes and back <= after.latest and not happens(search, search.blink):
+                    best = cost
+                    search.found_pickup, search.found_delivery = i - first, j - first
+            arrival = departure + visit.drive
+    search.work += work.POSITION * tried + work.COPY * skipped
+    return best
+
+
+@kernel
+def scan_route(search: Search, request: int, slot: int, bound: float) -> float:
+    """The cost of the cheapest position in a route if that is below `bound`, and else infinity."""
+    problem, route = search.problem, search.routes.table[slot]
+    kind, goods = problem.kinds[route.kind], problem.requests[request]
+    search.work += work.ROUTE
+    if route.size == 0 or goods.quantity > kind.capacity or not problem.allowed[goods.group, route.kind]:
+        return inf
+    if kind.rate == 0 and bound <= 0:
+        return inf
+    limit = bound / kind.rate
+    if goods.has_pickup:
+        detour = _scan_pair(search, request, slot, limit)
+    else:
+        detour = _scan_delivery(search, request, slot, limit)
+    if detour >= limit:
+        return inf
+    search.found_slot = slot
+    return detour * kind.rate
+
+
+@kernel
+def scan_fleet(search: Search, request: int, bound: float) -> float:
+    """The same for a route of the request's own, trying one free vehicle of each kind."""
+    problem, routes = search.problem, search.routes
+    if problem.requests[request].cheapest_alone - search.discount * problem.dearest >= bound:
+        return inf
+    best = bound
+    for k in range(len(problem.kinds)):
+        kind = problem.kinds[k]
+        cost = problem.alone[request, k] - search.discount * kind.fixed
+        if cost < best and routes.free[k] > 0 and routes.counted + kind.counted <= routes.limit:
+            best = cost
+            search.found_slot, search.found_kind = NONE, k
+    search.work += work.CELL * len(problem.kinds)
+    return best if best < bound else inf
+
+
+@kernel
+def scan_all(search: Search, request: int, bound: float) -> float:
+    """The same over all routes and the free vehicles."""
+    routes = search.routes
+    best = inf
+    for i in range(routes.count):
+        best = min(best, scan_route(search, request, routes.order[i], min(best, bound)))
+    search.work += work.REQUEST
+    return min(best, scan_fleet(search, request, min(best, bound)))
+
+
+@kernel
+def scan_near(search: Search, request: int, bound: float, wanted: int) -> float:
+    """The same over the free vehicles, the routes that this step has touched, and `wanted` more that pass nearby."""
+    routes, backup, neighbours = search.routes, search.backup, search.problem.neighbours
+    stamp, best = new_stamp(search), inf
+    for i in range(backup.touched):
+        routes.table[backup.slots[i]].seen = stamp
+        best = min(best, scan_route(search, request, backup.slots[i], min(best, bound)))
+    others = routes.count - backup.touched
+    if others <= wanted:
+        for i in range(routes.count):
+            if routes.table[routes.order[i]].seen != stamp:
+                best = min(best, scan_route(search, request, routes.order[i], min(best, bound)))
+    else:
+        looked = 0
+        while wanted > 0 and looked < min(2 * neighbours.shape[1], 8 * search.settings.near_routes):
+            slot = routes.slot_of[neighbours[2 * request + (looked & 1), looked >> 1] >> 1]
+            looked += 1
+            if slot != NONE and routes.table[slot].seen != stamp:
+                routes.table[slot].seen = stamp
+                best = min(best, scan_route(search, request, slot, min(best, bound)))
+                wanted -= 1
+        search.work += work.CELL * looked
+    search.work += work.REQUEST
+    return min(best, scan_fleet(search, request, min(best, bound)))

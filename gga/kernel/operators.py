@@ -1,0 +1,80 @@
+"""The operators, by group. Their names are those of the parameters' options and of a plan's statistics."""
+
+from enum import IntEnum
+
+
+class Construction(IntEnum):
+    best = 0
+    random = 1
+    regret = 2
+
+
+class Crossover(IntEnum):
+    inner = 0
+    outer = 1
+    region = 2
+
+
+class VehicleMutation(IntEnum):
+    cost_per_request = 0
+    fewest_requests = 1
+    random_vehicle = 2
+    random_position = 3
+
+
+class RequestMutation(IntEnum):
+    history = 0
+    similarity = 1
+
+
+class Repair(IntEnum):
+    greedy = 0
+    regret2 = 1
+    regret3 = 2
+    regret4 = 3
+    regret_all = 4
+    random_order = 5
+
+
+class Removal(IntEnum):
+    shaw = 0
+    random = 1
+    worst = 2
+
+
+class Noise(IntEnum):
+    off = 0
+    on = 1
+
+
+class Move(IntEnum):
+    """Operators that a rate switches on, and not a weight."""
+
+    vehicle_swap = 0
+    strings = 1
+    trade = 2
+    close_route = 3
+    fleet_step = 4
+    partition = 5
+
+
+class Group(IntEnum):
+    construction = 0
+    crossover = 1
+    vehicle_mutation = 2
+    request_mutation = 3
+    repair = 4
+    removal = 5
+    noise = 6
+    move = 7
+
+
+OPTIONS: dict[Group, type[IntEnum]] = dict(
+    zip(Group, (Construction, Crossover, VehicleMutation, RequestMutation, Repair, Removal, Noise, Move), strict=True)
+)
+
+
+class Replacement(IntEnum):
+    generational = 0
+    worst = 1
+    parents = 2

@@ -1,0 +1,138 @@
+"""Putting the pending requests back: by cost, by regret, or in random order. What fits nowhere stays pending."""
+
+from math import inf
+
+from gga.kernel import work
+from gga.kernel.chance import shuffle, uniform
+from gga.kernel.insertion import scan_all, scan_fleet, scan_route
+from gga.kernel.jit import inline, kernel
+from gga.kernel.operators import Repair
+from gga.kernel.routes import place, unlist
+from gga.kernel.state import NONE, Search
+
+DEEPEST = 4
+"""The highest k of a regret-k that does not look at all routes."""
+
+
+@kernel
+def insert_in_order(search: Search) -> None:
+    """Each pending request in turn at its cheapest position, the required ones first."""
+    routes = search.routes
+    for required in (True, False):
+        for i in range(routes.waiting):
+            request = routes.pending[i]
+            if search.problem.requests[request].required == required and scan_all(search, request, inf) < inf:
+                place(search, request)
+    unlist(search)
+
+
+@inline
+def _disturb(search: Search, cost: float, noise: float) -> float:
+    return max(0.0, cost + noise * (2 * uniform(search) - 1)) if noise > 0 else cost
+
+
+@inline
+def _price(search: Search, request: int, slot: int, noise: float, tabu: bool) -> float:
+    """What a route asks for a request. It need not say where a vehicle of the request's own is cheaper."""
+    cost = scan_route(search, request, slot, search.offers[request].alone + noise + 1e-9)
+    if cost == inf:
+        return cost
+    return _disturb(search, cost, noise) + (search.problem.penalty if tabu and search.routes.left[request] == slot else 0)
+
+
+@kernel
+def _appraise(search: Search, request: int, depth: int) -> None:
+    """The request's cheapest option, and its regret (30) over `depth` options, or over all if `depth` is 0.
+
+    A free vehicle stands in for every dearer or missing option; with none free, the penalty does.
+    """
+    routes, offer, costs, lowest = search.routes, search.offers[request], search.costs[request], search.values
+    ceiling = offer.alone if offer.alone < inf else 3 * search.problem.penalty
+    for k in range(DEEPEST):
+        lowest[k] = ceiling
+    offer.cost, offer.slot = offer.alone, NONE
+    total = 0.0
+    for i in range(routes.count):
+        slot = routes.order[i]
+        cost = costs[slot]
+        total += min(cost, ceiling)
+        if cost < inf:
+            if cost < offer.cost or (cost == offer.cost and offer.slot == NONE):
+                offer.cost, offer.slot = cost, slot
+            for k in range(depth):
+                lowest[k], cost = min(cost, lowest[k]), max(cost, lowest[k])
+    search.work += work.CELL * routes.count + work.ROUTE
+    if depth == 0:
+        offer.regret, offer.cutoff = total + ceiling - (routes.count + 1) * min(offer.cost, ceiling), inf
+    else:
+        offer.regret, offer.cutoff = 0.0, lowest[depth - 1]
+        for k in range(1, depth):
+            offer.regret += lowest[k] - lowest[0]
+
+
+@kernel
+def _tender(search: Search, request: int, depth: int, noise: float, tabu: bool) -> None:
+    """Price a request in all routes and on a free vehicle."""
+    routes, offer = search.routes, search.offers[request]
+    cost = scan_fleet(search, request, inf)
+    offer.alone, offer.kind = _disturb(search, cost, noise), search.found_kind if cost < inf else NONE
+    for i in range(routes.count):
+        search.costs[request, routes.order[i]] = _price(search, request, routes.order[i], noise, tabu)
+    _appraise(search, request, depth)
+
+
+@inline
+def _most_urgent(search: Search) -> int:
+    """The place in the pending list of the request to insert next: required, then by regret, then by cost."""
+    routes = search.routes
+    chosen, required, regret, cost = NONE, False, -inf, inf
+    for i in range(routes.waiting):
+        offer, must = search.offers[routes.pending[i]], search.problem.requests[routes.pending[i]].required
+        ahead = offer.regret > regret or (offer.regret == regret and offer.cost < cost)
+        if offer.cost < inf and (must > required or (must == required and ahead)):
+            chosen, required, regret, cost = i, must, offer.regret, offer.cost
+    search.work += 2 * work.CELL * routes.waiting + work.REQUEST
+    return chosen
+
+
+@kernel
+def insert_by_regret(search: Search, depth: int, noise: float, tabu: bool) -> None:
+    """Parallel insertion; a `depth` of 1 is greedy. After each insertion only the changed route is priced again."""
+    routes = search.routes
+    for i in range(routes.waiting):
+        if search.work < search.deadline:
+            _tender(search, routes.pending[i], depth, noise, tabu)
+    while search.work < search.deadline:
+        chosen = _most_urgent(search)
+        if chosen == NONE:
+            return
+        request = routes.pending[chosen]
+        offer = search.offers[request]
+        opens = offer.slot == NONE
+        search.found_slot, search.found_kind = NONE, offer.kind
+        if not opens:
+            scan_route(search, request, offer.slot, inf)
+        slot = place(search, request)
+        routes.waiting -= 1
+        routes.pending[chosen] = routes.pending[routes.waiting]
+
+        for i in range(routes.waiting):
+            request = routes.pending[i]
+            offer = search.offers[request]
+            if opens and offer.kind != NONE and (routes.free[offer.kind] == 0 or routes.counted >= routes.limit):
+                _tender(search, request, depth, noise, tabu)
+                continue
+            old = inf if opens else search.costs[request, slot]
+            new = search.costs[request, slot] = _price(search, request, slot, noise, tabu)
+            if depth == 0 or offer.slot == slot or min(old, new) <= offer.cutoff or (new < inf and offer.cost == inf):
+                _appraise(search, request, depth)
+    insert_in_order(search)
+
+
+@kernel
+def repair(search: Search, option: int, noise: float, tabu: bool) -> None:
+    if option == Repair.random_order:
+        shuffle(search, search.routes.pending, 0, search.routes.waiting)
+        insert_in_order(search)
+    else:
+        insert_by_regret(search, 0 if option == Repair.regret_all else option + 1, noise, tabu)

@@ -1,0 +1,232 @@
+"""All that kernels work on.
+
+Request r has the stops 2r (pickup) and 2r + 1 (delivery). A *kind* is one entry of the instance's vehicles; its
+vehicles are interchangeable, so a route names only its kind. A route lives in a *slot* of `Routes`.
+"""
+
+from typing import Annotated
+
+import numpy as np
+from numpy import float64 as f8
+from numpy import int32 as i4
+from numpy import int64 as i8
+from numpy import uint32 as u4
+
+from gga.kernel.struct import Array, Floats, Floats2, Ints, Ints2, Longs, Longs2, Struct, record
+
+NONE = -1
+
+# `closes` and `capacity` include the tolerance. `change` is what the stop adds to the load.
+STOP = record(location=u4, opens=f8, closes=f8, service=f8, change=f8)
+
+# `direct` and `direct_time` lead from pickup to delivery. `group` is the row of `Problem.allowed`.
+REQUEST = record(quantity=f8, direct=f8, direct_time=f8, cheapest_alone=f8, group=i4, has_pickup=bool, required=bool)
+
+# `pace` is 1 / speed. `opening` is the fixed cost, less the drive home that a vehicle under way pays anyhow.
+# `counted` is 1 where a route adds to the size of the fleet, and 0 for vehicles under way.
+KIND = record(
+    start=u4, end=u4, capacity=f8, pace=f8, rate=f8, fixed=f8, opening=f8, opens=f8, closes=f8, count=i4, counted=i4
+)
+
+# A position in a route. `departure` is the earliest, `latest` the last arrival that keeps the rest on time, `load`
+# what is on board on leaving. `leg` and `drive` are the distance and the time to the next visit.
+VISIT = record(stop=i4, location=u4, departure=f8, latest=f8, load=f8, leg=f8, drive=f8, opens=f8, closes=f8, service=f8)
+
+# A route's visits are `first` (its start) to `first + size + 1` (its end), in a block of `room` visits.
+# `hash` is 0 until someone asks for it. `saved` and `seen` hold the stamp of the last backup and the last visit.
+ROUTE = record(first=i4, size=i4, room=i4, kind=i4, requests=i4, distance=f8, cost=f8, hash=i8, saved=i8, seen=i8)
+
+# A route of a stored plan: its stops are `begin` to `end - 1` of the plan's row.
+GENE = record(begin=i4, end=i4, kind=i4, cost=f8, hash=i8)
+
+# Plans rank by (`shortfall`, `cost`); `fitness` steers the search. `parent` is a child's place in the population.
+PLAN = record(routes=i4, counted=i4, unserved=i4, parent=i4, shortfall=i8, cost=f8, fitness=f8, hash=i8)
+
+# A stored route that is taken into a new plan, `whole` if it keeps all its requests.
+PART = record(row=i4, gene=i4, slot=i4, whole=bool)
+
+# A request that a regret repair has yet to place: its cheapest option, and the cost of a vehicle of its own.
+OFFER = record(cost=f8, regret=f8, cutoff=f8, alone=f8, slot=i4, kind=i4)
+
+# A route in the pool for set partitioning. `key` stands for its kind and its set of requests.
+COLUMN = record(key=i8, cost=f8, fitness=f8, begin=i4, size=i4, kind=i4)
+
+
+class Problem(Struct):
+    requests: Annotated[Array, REQUEST, 1]
+    stops: Annotated[Array, STOP, 1]
+    kinds: Annotated[Array, KIND, 1]
+    distance: Floats2  # [from, to]
+    distance_back: Floats2  # [to, from], so that a scan reads along rows only
+    time: Floats2  # [from, to], at speed 1
+    time_back: Floats2  # [to, from]
+    allowed: Annotated[Array, np.uint8, 2]  # [group, kind]
+    alone: Floats2  # [request, kind]: the cost of a route for this request alone
+    neighbours: Ints2  # [stop, rank]: the nearest stops
+    orders: Floats2  # [order, request]: sort keys for reinsertion
+    shortcut: float  # the most distance that one more stop can save; 0 under the triangle inequality
+    time_shortcut: float  # the same for time
+    longest: float  # distance
+    horizon: float  # no finite window closes later
+    span: float  # from the first window's opening to the horizon
+    heaviest: float
+    dearest: float  # fixed cost
+    highest_rate: float  # cost per distance
+    idle_cost: float  # of the vehicles under way, if none gets a stop
+    penalty: float  # on the fitness, per unserved request
+    route_charge: float  # on the fitness, per route; above 0 only when the fleet's size is the objective
+
+
+class Routes(Struct):
+    """The one plan that is being changed."""
+
+    table: Annotated[Array, ROUTE, 1]  # [slot]
+    visits: Annotated[Array, VISIT, 1]  # the routes' blocks
+    spare: Annotated[Array, VISIT, 1]  # for packing the blocks
+    top: int  # the first visit that is in no block
+    order: Ints  # all slots; the first `count` are in use, in the order of the genes
+    count: int
+    emptied: int  # whether some of those have lost their last stop
+    counted: int  # routes that add to the fleet's size
+    limit: int  # on `counted`
+    free: Ints  # [kind]: vehicles
+    slot_of: Ints  # [request], or NONE
+    left: Ints  # [request]: the slot that it was last taken from
+    pending: Ints  # the first `waiting` are the requests in no route
+    waiting: int
+    cost: float
+
+
+class Backup(Struct):
+    """The routes that a step has touched, as they were before it."""
+
+    stamp: int  # of the step under way, or 0
+    slots: Ints
+    table: Annotated[Array, ROUTE, 1]  # [touched]; `first` points into `visits` here
+    touched: int
+    visits: Annotated[Array, VISIT, 1]
+    top: int
+    pending: Ints
+    waiting: int
+    count: int
+    cost: float
+
+
+class Plans(Struct):
+    """Stored plans, a row each. Row 0 is the best found."""
+
+    summary: Annotated[Array, PLAN, 1]  # [row]
+    genes: Annotated[Array, GENE, 2]  # [row, route]
+    stops: Ints2  # [row, position]
+    rows: Ints  # the population's `size` rows, then `children` rows, then free ones
+    size: int
+    children: int
+    attempts: int  # at filling the population or the mating pool, duplicates included
+    mother: int  # the places of the pair being bred from, and whether they are crossed
+    father: int
+    crossed: int
+    bred: int  # children in all
+    improved: int  # `bred` when the best plan was found
+
+
+class Columns(Struct):
+    """Good routes, for set partitioning."""
+
+    table: Annotated[Array, COLUMN, 1]  # a hash table; empty if the pool is not kept
+    stops: Ints
+    count: int
+    top: int
+
+
+class Settings(Struct):
+    """The parameters that kernels read; `gga.solvers.parameters` says what they mean."""
+
+    weights: Floats2  # [group, option]
+    population: int
+    mating_pool: float
+    elite: float
+    replacement: int
+    crossover_rate: float
+    mutation_rate: float
+    swap_rate: float
+    request_share_start: float
+    request_share_end: float
+    removal_share: float
+    history_decay: float
+    similarity_distance: float
+    similarity_opening: float
+    similarity_closing: float
+    similarity_quantity: float
+    tabu_rate: float
+    education_steps: int
+    start_temperature: float
+    end_temperature: float
+    removed_stops: float
+    string_length: float
+    split_rate: float
+    blink_rate: float
+    near_routes: int
+    trade_rate: float
+    close_rate: float
+    discount_rate: float
+    shaw_distance: float
+    shaw_time: float
+    shaw_quantity: float
+    shaw_vehicles: float
+    shaw_power: float
+    worst_power: float
+    score_best: float
+    score_better: float
+    score_accepted: float
+    noise: float
+    tweak: Floats
+
+
+class Search(Struct):
+    problem: Problem
+    settings: Settings
+    routes: Routes
+    backup: Backup
+    plans: Plans
+    columns: Columns
+
+    random: int  # the generator's state
+    stamp: int  # the last number handed out for marking
+    work: int  # ticks so far
+    pause: int  # a call returns at the first whole child or step past this work
+    deadline: int  # past this work a child is finished the quickest way
+    share: float  # of the budget spent, at `share_work`; it grows by `share_slope` a tick
+    share_work: int
+    share_slope: float
+    steps: int  # of ALNS
+    temperature: float  # of ALNS
+
+    found_slot: int  # the last position found: a route, or NONE for a new one of `found_kind`
+    found_kind: int
+    found_pickup: int  # the pickup and the delivery go after these positions
+    found_delivery: int
+    blink: float  # chance to overlook a position
+    discount: float  # share of the fixed cost that is overlooked when a route is opened
+
+    uses: Longs2  # [group, option]
+    successes: Longs2
+    applied: Longs  # [group]: a bit for each option used on the plan in hand
+    scores: Floats2  # [group, option], in this segment of ALNS
+    visited: Longs  # hashes of the plans that ALNS has accepted
+    history: Annotated[Array, np.float32, 2]  # [request, request], in units of 1 / `history_gain`
+    history_gain: float
+    absences: Longs  # [request]: steps of fleet minimisation spent unserved
+
+    # Scratch space, which holds nothing between two operators.
+    offers: Annotated[Array, OFFER, 1]  # [request]
+    costs: Floats2  # [request, slot]
+    parts: Annotated[Array, PART, 1]
+    taken: int  # parts
+    quota: Ints  # [kind]: vehicles that the parts leave
+    marks: Longs  # [request]
+    places: Ints  # [request]
+    items: Ints
+    keys: Floats
+    values: Floats
+    detours: Floats  # [position]
+    least_detours: Floats  # [position]

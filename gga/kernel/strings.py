@@ -1,0 +1,109 @@
+"""Ruin and recreate by string removal and greedy insertion with blinks (Christiaens and Vanden Berghe, 2020)."""
+
+from math import inf
+
+from gga.kernel import work
+from gga.kernel.chance import below, happens, new_stamp, uniform
+from gga.kernel.insertion import scan_all, scan_near
+from gga.kernel.jit import kernel
+from gga.kernel.plans import fitness, penalty
+from gga.kernel.ranking import sort
+from gga.kernel.routes import place, release, tidy, unlist
+from gga.kernel.state import NONE, Search
+
+
+@kernel
+def _remove_string(search: Search, slot: int, stop: int, longest: float) -> None:
+    """Remove the requests of a run of stops around one stop, at times sparing a run inside it."""
+    routes = search.routes
+    visits, route = routes.visits, routes.table[slot]
+    position = 0
+    while position < route.size - 1 and visits[route.first + 1 + position].stop != stop:
+        position += 1
+    length = min(route.size, 1 + int(uniform(search) * min(longest, route.size)))
+    spared = 0
+    if 1 < length < route.size and happens(search, search.settings.split_rate):
+        spared = 1
+        while length + spared < route.size and not happens(search, search.settings.tweak[3]):
+            spared += 1
+    width = length + spared
+    lowest = max(0, position - width + 1)
+    begin = route.first + 1 + lowest + below(search, min(position, route.size - width) - lowest + 1)
+    gap = 1 + below(search, length - 1)
+    for k in range(length):
+        request = visits[begin + k + (spared if k >= gap else 0)].stop >> 1
+        if routes.slot_of[request] != NONE:
+            release(search, request)
+    search.work += work.REQUEST + work.COPY * position + work.SHIFT * width
+    tidy(search, slot)
+
+
+@kernel
+def remove_strings(search: Search, centre: int) -> None:
+    """A string from each of a few routes that pass near a stop."""
+    problem, routes, settings = search.problem, search.routes, search.settings
+    if routes.count == 0:
+        return
+    longest = min(settings.string_length, max(1.0, (len(problem.stops) - 2 * routes.waiting) / routes.count))
+    strings = 1 + int(uniform(search) * max(1.0, 4 * settings.removed_stops / (1 + longest) - 1))
+    strings, stamp = min(strings, routes.count), new_stamp(search)
+    for rank in range(problem.neighbours.shape[1]):
+        stop = problem.neighbours[centre, rank]
+        slot = routes.slot_of[stop >> 1]
+        search.work += work.CELL
+        if slot != NONE and routes.table[slot].seen != stamp:
+            routes.table[slot].seen = stamp
+            _remove_string(search, slot, stop, longest)
+            strings -= 1
+            if strings == 0:
+                return
+
+
+@kernel
+def line_up(search: Search, first: int) -> int:
+    """Put the pending requests from `first` on into `items`, in one of the orders or at random. Returns how many."""
+    problem, routes = search.problem, search.routes
+    count, order = routes.waiting - first, below(search, len(problem.orders) + int(search.settings.tweak[4]))
+    for i in range(count):
+        request = search.items[i] = routes.pending[first + i]
+        key = uniform(search)
+        if order < len(problem.orders):
+            key = problem.orders[order, request] + search.settings.tweak[5] * key
+        search.keys[i] = key - (10.0 if problem.requests[request].required else 0.0)
+    sort(search, count)
+    return count
+
+
+@kernel
+def cheapest_position(search: Search, request: int, bound: float) -> float:
+    """Near the request if the search keeps to nearby routes, and anywhere otherwise."""
+    if search.settings.near_routes == 0:
+        return scan_all(search, request, bound)
+    return scan_near(search, request, bound, search.settings.near_routes)
+
+
+@kernel
+def recreate(search: Search, count: int, threshold: float) -> bool:
+    """Insert the requests that are lined up, and say whether the fitness stays below the threshold.
+
+    Insertions only add cost, so the attempt ends as soon as the threshold is out of reach.
+    """
+    routes = search.routes
+    allowance = threshold - fitness(search)
+    for i in range(count):
+        allowance += penalty(search, search.items[i]) + 2 * search.problem.shortcut * search.problem.highest_rate
+    for i in range(count):
+        request, before = search.items[i], routes.cost + search.problem.route_charge * routes.counted
+        allowance -= search.settings.tweak[6] * 0
+        cost = cheapest_position(search, request, allowance)
+        if cost == inf and allowance > penalty(search, request) and search.settings.near_routes > 0:
+            cost = scan_all(search, request, allowance)
+        if cost < inf:
+            place(search, request)
+            allowance -= routes.cost + search.problem.route_charge * routes.counted - before
+        else:
+            allowance -= penalty(search, request)
+        if allowance < 0:
+            return False
+    unlist(search)
+    return fitness(search) < threshold

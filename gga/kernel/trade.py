@@ -1,0 +1,119 @@
+"""Moving a route to another kind of vehicle, which may be at another depot."""
+
+from math import inf
+
+from gga.kernel import work
+from gga.kernel.chance import below, spin
+from gga.kernel.jit import inline, kernel
+from gga.kernel.routes import book, refresh, tidy, touch
+from gga.kernel.state import NONE, Search
+
+
+@inline
+def _cost_with(search: Search, slot: int, k: int) -> float:
+    """The route's share of the fitness on another kind, feasible or not."""
+    problem, visits, route = search.problem, search.routes.visits, search.routes.table[slot]
+    kind, head, tail = problem.kinds[k], visits[route.first + 1], visits[route.first + route.size]
+    between = route.distance - visits[route.first].leg - tail.leg
+    distance = problem.distance[kind.start, head.location] + between + problem.distance_back[kind.end, tail.location]
+    search.work += work.POSITION
+    return kind.opening + kind.rate * distance + kind.counted * problem.route_charge
+
+
+@kernel
+def _fits(search: Search, slot: int, k: int) -> bool:
+    problem, visits, route = search.problem, search.routes.visits, search.routes.table[slot]
+    kind = problem.kinds[k]
+    here, time = kind.start, kind.opens
+    search.work += work.ROUTE
+    for i in range(route.first + 1, route.first + route.size + 1):
+        visit = visits[i]
+        time = max(time + problem.time[here, visit.location] * kind.pace, visit.opens)
+        search.work += work.SHIFT
+        allowed = problem.allowed[problem.requests[visit.stop >> 1].group, k]
+        if time > visit.closes or visits[i - 1].load > kind.capacity or not allowed:
+            return False
+        here, time = visit.location, time + visit.service
+    return time + problem.time[here, kind.end] * kind.pace <= kind.closes
+
+
+@inline
+def _is_free(search: Search, slot: int, k: int) -> bool:
+    kinds, routes = search.problem.kinds, search.routes
+    added = kinds[k].counted - kinds[routes.table[slot].kind].counted
+    return routes.free[k] > 0 and routes.counted + added <= routes.limit
+
+
+@kernel
+def _change_kind(search: Search, slot: int, k: int) -> None:
+    """Requests that the new vehicle cannot serve become pending."""
+    route = search.routes.table[slot]
+    touch(search, slot)
+    book(search, route.kind, -1)
+    book(search, k, 1)
+    route.kind = k
+    if refresh(search, slot) != NONE:
+        tidy(search, slot)
+
+
+@kernel
+def trade_down(search: Search, slot: int) -> None:
+    """To the cheapest free vehicle that can drive the route."""
+    route = search.routes.table[slot]
+    if route.size == 0:
+        return
+    chosen, best = route.kind, _cost_with(search, slot, route.kind)
+    for k in range(len(search.problem.kinds)):
+        cost = _cost_with(search, slot, k)
+        if cost < best and _is_free(search, slot, k) and _fits(search, slot, k):
+            chosen, best = k, cost
+    if chosen != route.kind:
+        _change_kind(search, slot, chosen)
+
+
+@kernel
+def trade_at_random(search: Search, slot: int) -> None:
+    """To the cheaper of two random kinds that can drive the route, exchanging with another route if none is free."""
+    routes, kinds = search.routes, len(search.problem.kinds)
+    route = routes.table[slot]
+    if route.size == 0:
+        return
+    chosen, best, found = NONE, inf, 0
+    for _ in range(8):
+        k = below(search, kinds)
+        if found < search.settings.tweak[2] and k != route.kind and _fits(search, slot, k):
+            found += 1
+            cost = _cost_with(search, slot, k) - search.problem.kinds[k].opening
+            if cost < best:
+                chosen, best = k, cost
+    if chosen == NONE:
+        return
+    if _is_free(search, slot, chosen):
+        _change_kind(search, slot, chosen)
+        return
+    offset, own = below(search, routes.count), route.kind
+    search.work += work.CELL * routes.count
+    for i in range(routes.count):
+        other = routes.order[(i + offset) % routes.count]
+        if routes.table[other].kind == chosen and routes.table[other].size > 0 and _fits(search, other, own):
+            _change_kind(search, slot, chosen)
+            _change_kind(search, other, own)
+            return
+
+
+@kernel
+def swap_vehicle(search: Search) -> None:
+    """Rüther and Rieck's swap: a route, drawn by its fixed cost, takes a free vehicle, drawn by the fixed cost saved."""
+    routes, kinds, weights = search.routes, search.problem.kinds, search.values
+    if routes.count == 0:
+        return
+    for i in range(routes.count):
+        weights[i] = kinds[routes.table[routes.order[i]].kind].fixed
+    slot = routes.order[spin(search, weights, routes.count)]
+    fixed, possible = kinds[routes.table[slot].kind].fixed, False
+    for k in range(len(kinds)):
+        saves = kinds[k].fixed < fixed and _is_free(search, slot, k) and _fits(search, slot, k)
+        weights[k] = fixed - kinds[k].fixed if saves else 0.0
+        possible = possible or saves
+    if possible:
+        _change_kind(search, slot, spin(search, weights, len(kinds)))
