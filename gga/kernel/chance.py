@@ -33,7 +33,7 @@ def happens(search: Search, chance: float) -> bool:
     return chance > 0 and uniform(search) < chance
 
 
-@kernel
+@inline
 def spin(search: Search, weights: Floats, count: int) -> int:
     """A roulette wheel over the first `count` weights; uniform if they are all 0."""
     total = 0.0
@@ -48,7 +48,7 @@ def spin(search: Search, weights: Floats, count: int) -> int:
     return below(search, count)
 
 
-@kernel
+@inline
 def shuffle(search: Search, items: Ints, begin: int, end: int) -> None:
     for i in range(begin, end - 1):
         j = i + below(search, end - i)

@@ -4,7 +4,7 @@ from math import inf
 
 from gga.kernel.insertion import scan_all
 from gga.kernel.jit import entry
-from gga.kernel.plans import store
+from gga.kernel.plans import load, store
 from gga.kernel.routes import place, remove, sweep, unlist
 from gga.kernel.state import NONE, Search
 
@@ -27,3 +27,8 @@ def remove_request(search: Search, request: int) -> None:
 @entry
 def save(search: Search, row: int) -> None:
     store(search, row)
+
+
+@entry
+def restore(search: Search, row: int) -> None:
+    load(search, row)

@@ -73,7 +73,11 @@ def _step(search: Search, threshold: float) -> bool:
         for i in range(backup.touched):
             trade_down(search, backup.slots[i])
     after = fitness(search)
-    if len(search.columns.table) > 0 and after != before and after < search.plans.summary[BEST].fitness * (1 + search.settings.tweak[7]):
+    if (
+        len(search.columns.table) > 0
+        and after != before
+        and after < search.plans.summary[BEST].fitness * (1 + search.settings.tweak[7])
+    ):
         for i in range(backup.touched):
             pool_route(search, backup.slots[i], after)
     commit(search)

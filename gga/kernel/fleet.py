@@ -58,7 +58,9 @@ def _step(search: Search) -> None:
     left_out, their_absence, accepted = 0, 0, True
     for i in range(line_up(search, 0)):
         request = search.items[i]
-        cost = cheapest_position(search, request, inf) if search.settings.tweak[9] > 0 else scan_all(search, request, inf)
+        cost = (
+            cheapest_position(search, request, inf) if search.settings.tweak[9] > 0 else scan_all(search, request, inf)
+        )
         if cost < inf:
             place(search, request)
         else:
@@ -84,7 +86,9 @@ def shrink_fleet(search: Search) -> bool:
     search.blink = search.settings.blink_rate
     possible = True
     while possible and search.work < search.pause:
-        if routes.waiting <= search.plans.summary[BEST].unserved and (keep_if_best(search) or routes.waiting == 0 or routes.limit > routes.counted):
+        if routes.waiting <= search.plans.summary[BEST].unserved and (
+            keep_if_best(search) or routes.limit > routes.counted
+        ):
             possible = drop_route(search) and routes.count > 0
         else:
             _step(search)

@@ -66,8 +66,18 @@ def _scan_pair(search: Search, request: int, slot: int, best: float) -> float:
     kind, goods = problem.kinds[route.kind], problem.requests[request]
     pickup, delivery = problem.stops[2 * request], problem.stops[2 * request + 1]
     p, d = pickup.location, delivery.location
-    to_p, from_p, to_d, from_d = problem.distance_back[p], problem.distance[p], problem.distance_back[d], problem.distance[d]
-    time_to_p, time_from_p, time_to_d, time_from_d = problem.time_back[p], problem.time[p], problem.time_back[d], problem.time[d]
+    to_p, from_p, to_d, from_d = (
+        problem.distance_back[p],
+        problem.distance[p],
+        problem.distance_back[d],
+        problem.distance[d],
+    )
+    time_to_p, time_from_p, time_to_d, time_from_d = (
+        problem.time_back[p],
+        problem.time[p],
+        problem.time_back[d],
+        problem.time[d],
+    )
     room, pace, shortcut = kind.capacity - goods.quantity, kind.pace, problem.shortcut
     slack = problem.time_shortcut * pace
     first, last = route.first, route.first + route.size
@@ -121,7 +131,11 @@ def _scan_pair(search: Search, request: int, slot: int, best: float) -> float:
 
         for j in range(i + 1, reach + 1):
             visit = visits[j]
-            if detour + least[j - first] >= best or visit.load > room or arrival > min(visit.closes, visit.latest + slack):
+            if (
+                detour + least[j - first] >= best
+                or visit.load > room
+                or arrival > min(visit.closes, visit.latest + slack)
+            ):
                 break
             tried += 1
             departure = max(arrival, visit.opens) + visit.service

@@ -1,4 +1,9 @@
-"""How kernels are compiled and cached. Every private numba option that the project uses is here."""
+"""How kernels are compiled and cached.
+
+A kernel is compiled for the one signature in its annotations. numba would link each callee into each caller and
+optimise it again there, at every level, which takes minutes. So a `kernel` is compiled once, as a C function, and
+called by its symbol; only the small `inline` ones are merged into their callers.
+"""
 
 import hashlib
 import os
@@ -7,12 +12,16 @@ from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
-from numba.core.registry import CPUDispatcher
+from llvmlite.binding import add_symbol
+from numba import types
 from platformdirs import user_cache_path
 
 from gga.kernel.struct import numba_type
 
 F = TypeVar("F", bound=Callable[..., Any])
+
+# Kernels allocate nothing, so they need no reference counting, which would dominate their time. `_nrt` is private.
+OPTIONS = {"_nrt": False, "error_model": "numpy"}
 
 
 def _cache_folder() -> Path:
@@ -20,60 +29,74 @@ def _cache_folder() -> Path:
     digest = hashlib.sha256(f"{numba.__version__} {numba.config.BOUNDSCHECK}".encode())
     for source in sorted(Path(__file__).parent.glob("*.py")):
         digest.update(source.read_bytes())
+    if os.environ.get("DEV_CACHE"):
+        return Path(os.environ["DEV_CACHE"])
     return Path(os.environ.get("GGATUNE_CACHE_DIR") or user_cache_path("ggatune")) / digest.hexdigest()[:16]
 
 
 CACHE = _cache_folder()
 
+_waiting: list[Callable[[bool], None]] = []  # in the order of definition, which puts callees first
+_compiled: list[object] = []  # keeps the C functions alive
 
-class Kernel(CPUDispatcher):
-    """Compiled on first use, and once: for the signature in its annotations, whatever the caller's types."""
 
-    def __init__(self, function: Callable[..., Any], **options: bool) -> None:
-        # Kernels allocate nothing, so they need no reference counting (`_nrt`), which would dominate their time.
-        options |= {"nopython": True, "_nrt": False, "no_cfunc_wrapper": True}
-        super().__init__(function, targetoptions={**options, "error_model": "numpy"})
-
-    @property
-    def signature(self) -> Any:
-        *arguments, result = map(numba_type, self.py_func.__annotations__.values())
-        return result(*arguments)
-
-    def load(self) -> None:
-        if not self.overloads:
-            self.compile(self.signature)
-            self.disable_compile()
-
-    def is_cached(self) -> bool:
-        return bool(self.overloads) or self._cache.load_overload(self.signature, self.targetctx) is not None
-
-    def get_call_template(self, args: Any, kws: Any) -> Any:
-        self.load()
-        return super().get_call_template(args, kws)
-
-    def _compile_for_args(self, *args: Any) -> Any:
-        self.load()
-        return self
+def _signature(function: Callable[..., Any]) -> Any:
+    *arguments, result = map(numba_type, function.__annotations__.values())
+    return result(*arguments)
 
 
 def kernel(function: F) -> F:
-    """A function that only other kernels call."""
-    return cast(F, Kernel(function, no_cpython_wrapper=True))
+    """A function that only other kernels call. It takes numbers and structs, not arrays."""
+    symbol, declared = f"{function.__module__}.{function.__name__}", _signature(function)
+    # The two sides of a C call disagree on a boolean's width, so one is returned as a number.
+    signature = types.int64(*declared.args) if declared.return_type == types.boolean else declared
+
+    def build(cache: bool) -> None:
+        compiled = numba.cfunc(signature, cache=cache, **OPTIONS)(function)
+        add_symbol(symbol, compiled.address)
+        _compiled.append(compiled)
+
+    _waiting.append(build)
+    return cast(F, types.ExternalFunction(symbol, signature))
+
+
+class _Inline(numba.core.registry.CPUDispatcher):
+    """Compiled when a caller first needs it, and for its own signature whatever the caller's types."""
+
+    def get_call_template(self, args: Any, kws: Any) -> Any:
+        if not self.overloads:
+            self.compile(_signature(self.py_func))
+            self.disable_compile()
+        return super().get_call_template(args, kws)
 
 
 def inline(function: F) -> F:
-    """A small kernel that is merged into its callers."""
-    return cast(F, Kernel(function, no_cpython_wrapper=True, forceinline=True))
+    """A function that is merged into the kernels that call it."""
+    options = {"nopython": True, "forceinline": True, "no_cpython_wrapper": True, "no_cfunc_wrapper": True}
+    return cast(F, _Inline(function, targetoptions=OPTIONS | options))
 
 
 def entry(function: F) -> F:
-    """A kernel that Python calls. It releases the GIL, and is cached on disk with all that it calls."""
-    compiled = Kernel(function, nogil=True)
-    users_folder, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(CACHE)
-    try:
-        compiled.enable_caching()
-    except RuntimeError:  # no folder can be written, so each process compiles for itself
-        pass
-    finally:
-        numba.config.CACHE_DIR = users_folder
+    """A kernel that Python calls, once `build_all` has run. It releases the GIL."""
+    compiled = numba.njit(nogil=True, no_cfunc_wrapper=True, **OPTIONS)(function)
+
+    def build(cache: bool) -> None:
+        if cache:
+            compiled.enable_caching()
+        compiled.compile(_signature(function))
+        compiled.disable_compile()
+
+    _waiting.append(build)
     return cast(F, compiled)
+
+
+def build_all(cache: bool) -> None:
+    """Compile the kernels imported so far, or load them from `CACHE`."""
+    try:
+        while _waiting:
+            numba.config.reload_config()  # or the first compilation would undo the next line
+            numba.config.CACHE_DIR = str(CACHE)
+            _waiting[0](cache)
+            del _waiting[0]
+    finally:
+        numba.config.CACHE_DIR = os.environ.get("NUMBA_CACHE_DIR", "")

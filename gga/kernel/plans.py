@@ -2,7 +2,7 @@
 
 from gga.kernel import work
 from gga.kernel.chance import new_stamp, scramble
-from gga.kernel.jit import entry, inline, kernel
+from gga.kernel.jit import inline, kernel
 from gga.kernel.routes import book, open_route, refresh, set_stop, sweep, tidy
 from gga.kernel.state import NONE, Search
 
@@ -67,7 +67,13 @@ def store(search: Search, row: int) -> None:
         route, gene = routes.table[routes.order[i]], search.plans.genes[row, i]
         for k in range(route.size):
             stops[end + k] = routes.visits[route.first + 1 + k].stop
-        gene.begin, gene.end, gene.kind, gene.cost, gene.hash = end, end + route.size, route.kind, route.cost, route.hash
+        gene.begin, gene.end, gene.kind, gene.cost, gene.hash = (
+            end,
+            end + route.size,
+            route.kind,
+            route.cost,
+            route.hash,
+        )
         end += route.size
         routes.cost += route.cost
     plan.routes, plan.counted, plan.unserved, plan.cost = routes.count, routes.counted, routes.waiting, routes.cost
@@ -168,7 +174,7 @@ def finish_assembly(search: Search, stamp: int) -> None:
     sweep(search)
 
 
-@entry
+@kernel
 def load(search: Search, row: int) -> None:
     """Take a stored plan in hand. Requests that do not fit as stored become pending."""
     stamp = start_assembly(search)

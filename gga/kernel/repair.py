@@ -37,7 +37,9 @@ def _price(search: Search, request: int, slot: int, noise: float, tabu: bool) ->
     cost = scan_route(search, request, slot, search.offers[request].alone + noise + 1e-9)
     if cost == inf:
         return cost
-    return _disturb(search, cost, noise) + (search.problem.penalty if tabu and search.routes.left[request] == slot else 0)
+    return _disturb(search, cost, noise) + (
+        search.problem.penalty if tabu and search.routes.left[request] == slot else 0
+    )
 
 
 @kernel

@@ -30,7 +30,9 @@ KIND = record(
 
 # A position in a route. `departure` is the earliest, `latest` the last arrival that keeps the rest on time, `load`
 # what is on board on leaving. `leg` and `drive` are the distance and the time to the next visit.
-VISIT = record(stop=i4, location=u4, departure=f8, latest=f8, load=f8, leg=f8, drive=f8, opens=f8, closes=f8, service=f8)
+VISIT = record(
+    stop=i4, location=u4, departure=f8, latest=f8, load=f8, leg=f8, drive=f8, opens=f8, closes=f8, service=f8
+)
 
 # A route's visits are `first` (its start) to `first + size + 1` (its end), in a block of `room` visits.
 # `hash` is 0 until someone asks for it. `saved` and `seen` hold the stamp of the last backup and the last visit.

@@ -1,9 +1,13 @@
 """How long a search may go on."""
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass
 
 from gga.errors import InputError
+
+Progress = Callable[[float, float], None]
+"""Called now and then with the share of the budget spent and the best cost so far."""
 
 
 @dataclass(frozen=True, kw_only=True)

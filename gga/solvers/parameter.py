@@ -85,6 +85,13 @@ class Weights:
         scale = 1.0 if abs(total - 1) < 1e-9 else total
         return {option: value.get(option, 0) / scale for option in self.options}
 
+    def adjust(self, weights: Mapping[str, float], named: Mapping[str, Any]) -> dict[str, float]:
+        """Set some weights. The others share what is left of 1 in their old proportions."""
+        others = {option: weight for option, weight in weights.items() if option not in named}
+        self.check({**others, **named})
+        rest, total = max(0.0, 1 - math.fsum(named.values())), math.fsum(others.values())
+        return self.check({option: weight * rest / total for option, weight in others.items() if weight} | dict(named))
+
     def for_tuning(self) -> "Weights":
         return replace(self, options=self.tune) if self.tune else self
 

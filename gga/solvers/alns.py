@@ -1,0 +1,67 @@
+"""Ropke and Pisinger's adaptive large neighbourhood search (2006): the baseline."""
+
+import math
+
+import numpy as np
+
+from gga.kernel.alns import run_alns, start_alns
+from gga.kernel.editing import restore
+from gga.kernel.operators import Group, Noise, Removal, Repair
+from gga.kernel.plans import BEST
+from gga.kernel.state import Search
+from gga.solvers.meter import Meter
+from gga.solvers.parameter import Params
+from gga.solvers.workspace import UNLIMITED, Workspace
+
+PUBLISHED_STEPS = 25_000
+"""A budget of work or time cools to the temperature that this many steps would reach."""
+
+_ADAPTED = {Group.removal: len(Removal), Group.repair: Repair.regret_all + 1, Group.noise: len(Noise)}
+_LEAST_WEIGHT = 1e-3  # so that no operator is shut out for good
+_FLEET_WORSENING, _FLEET_COOLING = 0.35, 0.9999  # their w and c while the fleet is minimised
+
+
+def run_adaptive(workspace: Workspace, params: Params, meter: Meter) -> None:
+    """Search until the budget is spent. The best plan is left in the workspace."""
+    search = workspace.search
+    search.visited = np.zeros(1 << 16, np.int64)
+    for group, options in _ADAPTED.items():
+        search.settings.weights[group, :options] = 1.0
+    meter.allows()
+    start_alns(search)
+    if search.problem.route_charge > 0 and params["fleet_share"] > 0:
+        stage = params | {"start_worsening": _FLEET_WORSENING, "cooling": _FLEET_COOLING}
+        _anneal(search, stage, meter, until=params["fleet_share"], shrinking=True)
+        search.routes.limit = UNLIMITED
+        restore(search, BEST)
+    _anneal(search, params, meter, until=1.0, shrinking=False)
+
+
+def _anneal(search: Search, params: Params, meter: Meter, until: float, shrinking: bool) -> None:
+    requests, segment, cooling = len(search.problem.requests), params["segment"], params["cooling"]
+    most = max(1, min(params["most_removed"], int(params["removal_share"] * requests)))
+    fewest = min(params["fewest_removed"], requests)
+    most = max(most, fewest)
+    # At first a plan that is `start_worsening` dearer, penalties aside, is accepted half the time.
+    first = search.temperature = params["start_worsening"] * abs(search.routes.cost) / math.log(2)
+    begun, used, going = meter.share(), search.uses.copy(), True
+    while going and meter.allows(until):
+        end = (search.steps // segment + 1) * segment
+        if meter.budget.iterations:
+            end = min(end, math.ceil(until * meter.budget.iterations))
+        else:
+            search.temperature = first * cooling ** (PUBLISHED_STEPS * (search.share - begun) / (until - begun))
+        going = run_alns(search, end, fewest, most, cooling if meter.budget.iterations else 1.0, shrinking)
+        meter.iterations = search.steps
+        if search.steps % segment == 0:
+            _adapt(search, search.uses - used, params["reaction"])
+            used = search.uses.copy()
+
+
+def _adapt(search: Search, uses: np.ndarray, reaction: float) -> None:
+    """At a segment's end, each weight moves towards its operator's mean score."""
+    weights, tried = search.settings.weights, uses > 0
+    weights[tried] = np.maximum(
+        _LEAST_WEIGHT, (1 - reaction) * weights[tried] + reaction * search.scores[tried] / uses[tried]
+    )
+    search.scores[:] = 0

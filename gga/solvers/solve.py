@@ -1,0 +1,153 @@
+"""Solving an instance: build the parts, run the loop, and check the plan."""
+
+import time
+from collections.abc import Sequence
+from contextlib import suppress
+from os import PathLike
+from typing import TYPE_CHECKING, Any, get_args
+
+from gga.errors import InputError, NoPlanError
+from gga.model.checker import check
+from gga.model.instance import Instance
+from gga.model.plan import Objective, Outline, Plan
+from gga.model.schedule import build_plan
+from gga.model.validate import validate
+from gga.solvers.budget import Budget, Progress
+from gga.solvers.config import Config, load_config
+
+if TYPE_CHECKING:
+    from gga.solvers.workspace import Workspace
+
+
+class Interrupted(KeyboardInterrupt):
+    """Ctrl-C during a search. `plan` is the best found until then, and has been checked."""
+
+    def __init__(self, plan: Plan) -> None:
+        super().__init__(plan)
+        self.plan = plan
+
+
+def solve(
+    instance: Instance,
+    config: Config | str | PathLike[str] = "default",
+    *,
+    solver: str | None = None,
+    budget: Budget | None = None,
+    objective: Objective = "cost",
+    seed: int = 1,
+    progress: Progress | None = None,
+) -> Plan:
+    """The best plan found within the budget, which is the configuration's own unless one is given.
+
+    `config` is a `Config`, a preset's name or a file; `solver` is "gga", "alns" or "exact". Under a budget of work or
+    iterations the seed fixes the result. Raises `InputError` for bad input, and `Interrupted` on Ctrl-C.
+    """
+    config = load_config(config, solver)
+    if objective not in get_args(Objective):
+        raise InputError(f"the objective must be cost or fleet, not {objective!r}")
+    if isinstance(seed, bool) or not hasattr(seed, "__index__"):
+        raise InputError(f"the seed must be a whole number, not {seed!r}")
+    validate(instance)
+    if config.solver == "exact":
+        return _solve_exactly(instance, config, budget or config.budget, objective, int(seed))
+    return _search(instance, config, budget or config.budget, objective, int(seed), progress, ())[0]
+
+
+def evolve(
+    instance: Instance, config: Config, budget: Budget, objective: Objective, seed: int, start: Sequence[Outline]
+) -> tuple[Plan, list[Outline]]:
+    """Run the GGA from a population, best first, and return the best plan and the last population, best first.
+
+    What does not fit is dropped from the given plans, missing requests are inserted, and the population is refilled.
+    """
+    plan, workspace = _search(instance, config, budget, objective, seed, None, start)
+    return plan, workspace.population()
+
+
+def warm_up() -> None:
+    """Compile the kernel, or load it from the cache. Call it in the parent before workers start."""
+    from gga.solvers.compiling import load_kernel
+
+    load_kernel()
+
+
+def _search(
+    instance: Instance,
+    config: Config,
+    budget: Budget,
+    objective: Objective,
+    seed: int,
+    progress: Progress | None,
+    start: Sequence[Outline],
+) -> tuple[Plan, "Workspace"]:
+    from gga.solvers.alns import run_adaptive
+    from gga.solvers.genetic import run_genetic
+    from gga.solvers.meter import Meter
+    from gga.solvers.workspace import Workspace
+
+    warm_up()
+    started = time.perf_counter()
+    workspace = Workspace(instance, objective, config.params, seed)
+    meter = Meter(workspace.search, budget, started, progress)
+
+    def best_plan() -> Plan:
+        facts = {"solver": config.solver, "config": config.name, "seed": seed, "objective": objective}
+        return _checked(instance, workspace.outline(), facts | meter.spent() | {"operators": workspace.operators()})
+
+    try:
+        if instance.requests and config.solver == "alns":
+            run_adaptive(workspace, config.params, meter)
+        elif instance.requests:
+            run_genetic(workspace, config.params, meter, start)
+    except KeyboardInterrupt:
+        if not workspace.has_plan():
+            raise
+        with suppress(NoPlanError):
+            raise Interrupted(best_plan()) from None
+        raise
+    return best_plan(), workspace
+
+
+def _solve_exactly(instance: Instance, config: Config, budget: Budget, objective: Objective, seed: int) -> Plan:
+    """A short heuristic search goes first, so that there is a plan even if HiGHS runs out of time."""
+    from gga.solvers.exact import check_size, solve_exact
+
+    if budget.seconds is None:
+        raise InputError(f"the exact solver takes a budget of seconds, not {budget}")
+    check_size(instance)
+    warm_up()
+    started = time.perf_counter()
+    known = None
+    with suppress(NoPlanError):
+        first, workspace = _search(
+            instance, load_config("default"), Budget(work=min(0.05, budget.seconds / 10)), objective, seed, None, ()
+        )
+        known = None if first.unserved else workspace.outline()
+
+    def plan(outline: Outline, proof: dict[str, Any]) -> Plan:
+        facts = {"solver": "exact", "config": config.name, "seed": seed, "objective": objective}
+        seconds = time.perf_counter() - started
+        return _checked(instance, outline, facts | {"seconds": seconds, "work": seconds, "iterations": 0} | proof)
+
+    try:
+        left = max(0.01, budget.seconds - (time.perf_counter() - started))
+        return plan(*solve_exact(instance, objective, left, known=known))
+    except KeyboardInterrupt:
+        if known is None:
+            raise
+        raise Interrupted(plan(known, {"optimal": False, "bound": 0.0})) from None
+
+
+def _checked(instance: Instance, outline: Outline, search: dict[str, Any]) -> Plan:
+    plan = build_plan(instance, outline, search)
+    required = {request.id for request in instance.requests if request.required}
+    missed = [f"{entry.request!r} ({entry.reason})" for entry in plan.unserved if entry.request in required]
+    if missed:
+        raise NoPlanError(
+            f"instance {instance.name!r}: no plan was found that serves the required request {', '.join(missed[:5])}; "
+            "mend the cause, raise the budget, or take `required` off it"
+        )
+    result = check(instance, plan)
+    if not result.ok:
+        raise RuntimeError(f"the solver's plan fails the checker, which is a bug in ggatune: {result.violations[0]}")
+    return plan
