@@ -1,0 +1,3 @@
+Instance name : monday
+Solution
+Route 1 : 1 2
