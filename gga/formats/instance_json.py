@@ -11,7 +11,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from gga.formats import json_document
-from gga.formats.json_document import Fields, as_number, describe
+from gga.formats.json_document import TOO_DEEP, Fields, as_number, describe
 from gga.formats.text import CHUNK, FilePath, open_text
 from gga.model.instance import ALWAYS, Instance, Location, Request, Stop, Vehicle, Window
 from gga.model.problems import Problems
@@ -27,7 +27,8 @@ _KEYS = {
     kind: [field.name for field in dataclasses.fields(kind)] for kind in (Instance, Location, Vehicle, Request, Stop)
 }
 _UNREAD = "\0unread"  # stands for an id that was missing or wrong, which has been reported already
-_TELLTALES: dict[Part, str] = {"requests": "delivery", "vehicles": "capacity", "locations": "(?:x|lat)"}
+_TELLTALES: dict[Part, str] = {"requests": "delivery", "vehicles": "capacity"}
+_MAX_BRACKETS = 200_000  # about twice the lists and objects of an instance at every limit
 
 
 def read(path: FilePath) -> Instance:
@@ -101,21 +102,21 @@ def _to_json(value: Any, defaults: bool = False) -> Any:
 def _refuse_oversized(path: FilePath, problems: Problems) -> None:
     """Count keys before parsing, which takes seconds and gigabytes for millions of objects."""
     counts = dict.fromkeys(_TELLTALES, 0)
-    objects = 0
+    brackets = 0
     with open_text(path) as file:
         while chunk := file.read(CHUNK):
-            if "{" not in chunk:
-                continue
-            objects += chunk.count("{")
-            for part, key in _TELLTALES.items():
-                counts[part] += len(re.findall(rf'"{key}"\s*:', chunk))
-            for part, count in counts.items():
-                # Locations come first in a file, and too many of them usually mean too many requests.
-                if count > LIMITS[part] and part != "locations":
-                    problems.fail(part, too_many(part))
-    if objects > 10 * sum(LIMITS.values()):
-        part = "locations" if counts["locations"] > LIMITS["locations"] else "requests"
-        problems.fail(part, too_many(part))
+            opened = chunk.count("[")
+            if "{" in chunk:
+                opened += chunk.count("{")
+                for part, key in _TELLTALES.items():
+                    counts[part] += len(re.findall(rf'"{key}"\s*:', chunk))
+                    if counts[part] > LIMITS[part]:
+                        problems.fail(part, too_many(part))
+            brackets += opened
+            if brackets > _MAX_BRACKETS:
+                if opened > 2 * (chunk.count("]") + chunk.count("}")):
+                    problems.fail("", TOO_DEEP)
+                problems.fail("", f"too many locations, or {too_many('requests')}")
 
 
 def _id(fields: Fields, key: str) -> str:

@@ -12,6 +12,7 @@ from gga.errors import InputError
 from gga.formats.text import FilePath, open_text, read_text, typing_mend
 from gga.model.problems import Problems, nearest, quote
 
+TOO_DEEP = "is nested too deeply to be an instance or a plan"
 REQUIRED: Any = object()
 """As a default: the key must be there."""
 
@@ -29,7 +30,7 @@ def load(path: FilePath) -> Any:
         _probe_depth(path)
         return json.loads(read_text(path), object_pairs_hook=without_repeats)
     except RecursionError:
-        raise InputError(f"{path}: is nested too deeply to be an instance or a plan") from None
+        raise InputError(f"{path}: {TOO_DEEP}") from None
     except json.JSONDecodeError as error:
         raise InputError(f"{path}: line {error.lineno}, column {error.colno}: {_syntax_error(error)}") from None
     except InputError:

@@ -101,7 +101,7 @@ class NodeFile:
 
     def depot_and_stops(self, lines: Iterable[Line], columns: Sequence[str] = NODE_COLUMNS) -> tuple[Node, list[Node]]:
         """A table whose first row is the depot."""
-        nodes = []
+        nodes: list[Node | None] = []
         for line in lines:
             if len(nodes) > MAX_REQUESTS * (2 if "pickup" in columns else 1):
                 self.problems.fail(line.where, too_many("requests"))
@@ -140,8 +140,10 @@ class NodeFile:
                         f"delivery {partner.id} has demand {show(partner.demand)}, but must unload what pickup "
                         f"{node.id} loads; write {show(0 - node.demand)}",
                     )
-                stops = {"pickup": node.stop, "delivery": partner.stop}
-                requests.append(Request(id=node.id, quantity=node.demand, vehicles=node.vehicles, **stops))
+                request = Request(
+                    id=node.id, quantity=node.demand, pickup=node.stop, delivery=partner.stop, vehicles=node.vehicles
+                )
+                requests.append(request)
         return requests
 
     def fleet_at(self, depot: Node, count: float, capacity: float, line: int) -> Vehicle:
@@ -151,8 +153,9 @@ class NodeFile:
         shift = (depot.earliest, depot.latest)
         return Vehicle(id="vehicle", start=depot.id, end=depot.id, count=int(count), capacity=capacity, shift=shift)
 
-    def declared(self, part: str, name: str, line: int) -> None:
-        self._line_of[part, name] = line
+    def declared(self, key: str, vehicle: str, line: int) -> None:
+        """Remember the line of a vehicle (the key `vehicles`), or of one of its fields that stands elsewhere."""
+        self._line_of[key, vehicle] = line
 
     def instance(
         self, nodes: Sequence[Node], vehicles: Sequence[Vehicle], requests: Sequence[Request], **more: Any

@@ -2,9 +2,9 @@
 
 from gga.formats.nodes import NODE_COLUMNS, Line, Node, NodeFile
 from gga.formats.text import FilePath, note
-from gga.model.instance import Instance, Vehicle
+from gga.model.instance import MAX_REQUESTS, MAX_VEHICLES, Instance, Vehicle
 from gga.model.problems import show
-from gga.model.validate import LIMITS, too_many
+from gga.model.validate import too_many
 
 _VEHICLE_COLUMNS = ("id", "start_x", "start_y", "end_x", "end_y", "capacity", "earliest", "latest")
 _NOBODY = -1
@@ -14,9 +14,10 @@ def read(path: FilePath) -> Instance:
     file = NodeFile(path)
     first = file.next_line("the first line")
     size, fleet_size, _, time_weight, _ = file.needed_numbers(first, ("requests", "vehicles", "alpha", "beta", "gamma"))
-    for part, count in (("requests", size), ("vehicles", fleet_size)):
-        if count > LIMITS[part]:
-            file.problems.fail(first.where, too_many(part, int(count)))
+    if size > MAX_REQUESTS:
+        file.problems.fail(first.where, too_many("requests", int(size)))
+    if fleet_size > MAX_VEHICLES:
+        file.problems.fail(first.where, too_many("vehicles", int(fleet_size)))
     lines = (file.next_line(f"node {i + 1} of {2 * size:.0f}") for i in range(2 * int(size)))
     stops = [node for line in lines if (node := _node(file, line))]
 

@@ -1,5 +1,6 @@
 """One table, orders or fleet: its rows by column name, and its cells as text, numbers and times."""
 
+import math
 import unicodedata
 from collections.abc import Sequence
 from typing import NamedTuple
@@ -13,7 +14,6 @@ from gga.model.problems import Problems, quote
 from gga.model.validate import LIMITS, too_many
 
 _TEXT_COLUMNS = ("id", "vehicles")
-_TOTALS = ("total", "totals", "grand total", "sum")
 
 
 class Record(NamedTuple):
@@ -42,6 +42,8 @@ class Sheet:
         figures = [(key, cell) for r in self.records for key, cell in r.cells.items() if key not in _TEXT_COLUMNS]
         self._decimals = Decimals(figures, grid.separator)
         self._calendar = Calendar(cell for _, cell in figures)
+        if self._ends_in_total():
+            self.notes.append(f"row {self.records.pop().row} is taken as a total, and is not used")
 
     def complain(self, record: Record, column: str, text: str) -> None:
         self._problems.source = str(self.path)
@@ -84,6 +86,13 @@ class Sheet:
     def tell_notes(self) -> None:
         for text in self.notes:
             note(self.path, text)
+
+    def _ends_in_total(self) -> bool:
+        """Whether the last row is named like a total and is one, though it has figures for coordinates too."""
+        if len(self.records) < 3 or not _names_total(self.text(self.records[-1], "id")):
+            return False
+        *amounts, last = (self.number(record, self._layout.required[-1]) for record in self.records)
+        return math.isclose(sum(amounts), last)
 
     def _columns(self, where: str, names: Sequence[str]) -> dict[str, int]:
         """The position of each of our columns."""
@@ -155,6 +164,10 @@ def _clean(cell: object) -> object:
     return "" if cell is None else cell
 
 
+def _names_total(text: str) -> bool:
+    return text.lower().rstrip(":") in ("total", "totals", "grand total", "sum")
+
+
 def _is_remark(raw: Sequence[object]) -> bool:
     filled = [str(cell).strip() for cell in raw if _clean(cell) != ""]
-    return filled[0].lower().rstrip(":") in _TOTALS or (len(filled) == 1 and filled[0].startswith("#"))
+    return _names_total(filled[0]) or (len(filled) == 1 and filled[0].startswith("#"))

@@ -69,6 +69,9 @@ class _Builder:
         if self._timeline.mixes_zones:
             hours = (self._timeline.zone or 0) / 60
             orders.notes.append(f"times without a zone are taken to be in UTC{hours:+g}, like the first that has one")
+        given = (self._time(record, column) for record in orders.records for column in _TIMES)
+        if _like_excel_days([value for value in given if not isinstance(value, Moment) and 0 < value < math.inf]):
+            orders.notes.append("the times look like Excel's counts of days; if they are, format the cells as times")
 
     def instance(self, name: str) -> Instance:
         vehicles = tuple(map(self._vehicle, self._fleet.records))
@@ -163,6 +166,12 @@ class _Builder:
             mend = "swap or correct the two" if end.day else f"if it passes midnight, write {next_day}, or give dates"
             sheet.complain(record, last, f"{cause}; {mend}")
         return opens, closes
+
+
+def _like_excel_days(times: list[float]) -> bool:
+    """Whether plain numbers are what Excel shows for times, or dates of this century, that lost their format."""
+    in_range = all(time <= 1 for time in times) or all(36_526 <= time < 73_051 for time in times)
+    return in_range and any(time % 1 for time in times)
 
 
 def _allowed(text: str, fleet: Collection[str]) -> tuple[str, ...] | None:

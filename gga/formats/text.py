@@ -27,6 +27,7 @@ _MARKS = (  # UTF-32's marks begin with UTF-16's, so they come first
     (codecs.BOM_UTF8, "utf-8-sig"),
 )
 _BINARY = re.compile(r"[\x00-\x06\x0e-\x19\x1c-\x1f]")
+_UTF8_AS_1252 = re.compile(f"Ã[{bytes(range(0x80, 0xC0)).decode('cp1252', errors='ignore')}]")
 _PACKED = {b"%PDF": "a PDF", b"\x1f\x8b": "a gzip archive", b"PK\x03\x04": "a zip archive or workbook"}
 _BACKSLASHES = "a backslash in \"…\" starts an escape, so write a Windows path with / or in '…'"
 
@@ -96,16 +97,32 @@ def open_text(path: FilePath) -> Iterator[TextIO]:
 
 def read_text(path: FilePath) -> str:
     with open_text(path) as file:
-        return file.read().rstrip("\x1a")  # DOS's end-of-file mark
+        text = file.read().rstrip("\x1a")  # DOS's end-of-file mark
+        if file.encoding == "cp1252":
+            _own_up_to_guess(path, text, 1, tell=True)
+    return text
 
 
 def read_lines(path: FilePath) -> Iterator[str]:
     """Line by line, so that a reader can stop at a limit without the rest of the file in memory."""
     with open_text(path) as file:
-        while line := file.readline(CHUNK):
+        told = False
+        for number, line in enumerate(iter(lambda: file.readline(CHUNK), ""), 1):
             if len(line) == CHUNK:
                 raise InputError(f"{path}: has a line of more than {CHUNK:,} characters, so it is in no known format")
+            if not line.isascii() and file.encoding == "cp1252":
+                _own_up_to_guess(path, line, number, tell=not told)
+                told = True
             yield line.rstrip("\x1a")
+
+
+def _own_up_to_guess(path: FilePath, text: str, first_line: int, tell: bool) -> None:
+    """Nothing in a file names its code page, so show the user a word as it was read. Refuse a mix with UTF-8."""
+    if garbled := _UTF8_AS_1252.search(text):
+        line = first_line + text.count("\n", 0, garbled.start())
+        raise InputError(f"{path}: line {line}: the file mixes UTF-8 with another encoding; save it again as UTF-8")
+    if tell and (word := re.search(r"\w{0,15}[^\0-\x7f]\w{0,15}", text)):
+        note(path, f"read as Windows-1252; if {word[0]!r} looks wrong, save the file as UTF-8")
 
 
 def read_toml(path: FilePath) -> dict[str, Any]:

@@ -108,6 +108,7 @@ SAVED = {
     "trailing separators": changed("\n", ",,\n"),
     "trailing separators below the header only": HEADER + "\n" + BODY.replace("\n", ",\n"),
     "total row": ORDERS + "Total,6.5\n",
+    "total of every column": ORDERS + "Total,6.5,3,4,,,10,4.75,16,,,10,,\n",
     "twelve-hour clock": changed("08:30", "8:30 AM", "15:00", "3:00 p.m.", "16:00", "4 PM"),
     "seconds and minutes": changed("08:30", "08:30:00", "10:00", "600", ",10,", ",0:10,"),
     "workbook of text": workbook(ROWS),
@@ -128,6 +129,20 @@ def test_excels_own_cells_with_orders_and_fleet_in_one_workbook(save):
     second = ["Café", 2, *[None] * 5, -1.25, 8, None, time(16), 5, None, time(7)]
     path = save(workbook(csv.reader(io.StringIO(FLEET)), [ROWS[0], first, second], edit=pad), "orders.xlsx")
     assert gga.read_instance(path, path) == EXPECTED
+
+
+@pytest.mark.parametrize(
+    ("orders", "said"),
+    [
+        (ORDERS.encode("cp1252"), "read as Windows-1252; if 'Café' looks wrong"),
+        (brief("delivery_latest", "0,6875"), "look like Excel's counts of days"),
+        (brief("delivery_latest", "46083,6875"), "look like Excel's counts of days"),
+        (changed("van,\n", "van\n"), "first row 2, lack their last cells"),
+    ],
+)
+def test_what_had_to_be_assumed_is_noted_once(read, caplog, orders, said):
+    read(orders)
+    assert [said in message for message in caplog.messages] == [True]
 
 
 def test_excels_dates_and_its_24_00(read):
@@ -244,6 +259,7 @@ FAULTS = [
     (changed("-1.25", "-1,25"), "row 3: has 15 cells, but the header has 14"),
     (changed("van", '"van'), "row 2: a quote"),
     (ORDERS[:-12], "row 3: the file is cut off"),
+    (ORDERS.encode() + "Süd,1".encode("cp1252"), "line 3: the file mixes UTF-8 with another encoding"),
     (with_column("Quantity"), "row 1: duplicate column"),
     (changed("quantity", "pallets"), "row 1: the column 'quantity' is missing"),
     (FLEET, "is a table of a fleet"),

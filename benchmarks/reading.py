@@ -1,0 +1,154 @@
+"""How reading grows with a file's size, and how soon a file past the limits is refused.
+
+Each file is read in a fresh process, whose peak memory is reported. Needs 500 MB of temporary space.
+"""
+
+import argparse
+import json
+import os
+import random
+import resource
+import sys
+import tempfile
+import time
+from collections.abc import Callable, Iterator
+from concurrent.futures import ProcessPoolExecutor
+from multiprocessing import get_context
+from pathlib import Path
+
+import gga
+from benchmarks.harness import table, write_results
+
+USUAL = 500  # requests; ten times as many is the limit
+FLEET = "id,count,x,y,capacity\nvan,50,0,0,100\n"
+HEADER = ["id", "quantity"] + [
+    f"{end}_{key}" for end in ("pickup", "delivery") for key in ("x", "y", "earliest", "latest", "service")
+]
+
+
+def orders(count: int) -> Iterator[list]:
+    rng = random.Random(1)
+    for i in range(count):
+        x, y, to_x, to_y = (round(rng.uniform(0, 100), 2) for _ in range(4))
+        yield [f"r{i}", 1 + i % 9, x, y, "08:00", "12:00", 10, to_x, to_y, "09:00", "17:00", 10]
+
+
+def write_csv(path: Path, count: int) -> None:
+    with path.open("w") as file:
+        file.write(",".join(HEADER) + "\n")
+        file.writelines(",".join(map(str, row)) + "\n" for row in orders(count))
+
+
+def write_xlsx(path: Path, count: int) -> None:
+    from openpyxl import Workbook
+
+    book = Workbook(write_only=True)
+    sheet = book.create_sheet()
+    sheet.append(HEADER)
+    for row in orders(count):
+        sheet.append(row)
+    book.save(path)
+
+
+def write_li_lim(path: Path, count: int) -> None:
+    with path.open("w") as file:
+        file.write("50 100 1\n0 0 0 0 0 1440 0 0 0\n")
+        for i, row in enumerate(orders(count), 1):
+            file.write(f"{2 * i - 1} {row[2]} {row[3]} {row[1]} 480 720 10 0 {2 * i}\n")
+            file.write(f"{2 * i} {row[7]} {row[8]} {-row[1]} 540 1020 10 {2 * i - 1} 0\n")
+
+
+def write_json(path: Path, count: int, vehicles: int = 50) -> None:
+    stop = '{{"location": "{}", "window": [480, 1020], "service": 10}}'.format
+    with path.open("w") as file:
+        fleet = [{"id": "van", "count": vehicles, "start": "depot", "capacity": 100}]
+        file.write(f'{{"vehicles": {json.dumps(fleet)}, "locations": [{{"id": "depot", "x": 0, "y": 0}}')
+        for name, _, x, y, *_, to_x, to_y, _, _, _ in orders(count):
+            file.write(f', {{"id": "p{name}", "x": {x}, "y": {y}}}, {{"id": "d{name}", "x": {to_x}, "y": {to_y}}}')
+        file.write('], "requests": [')
+        for i in range(count):
+            ends = f'"pickup": {stop(f"pr{i}")}, "delivery": {stop(f"dr{i}")}'
+            file.write(f'{"," if i else ""}{{"id": "r{i}", "quantity": 1, {ends}}}')
+        file.write("]}")
+
+
+def write_repeated(path: Path, start: str, unit: str, megabytes: int) -> None:
+    with path.open("w") as file:
+        file.write(start)
+        file.writelines(unit * (10**6 // len(unit)) for _ in range(megabytes))
+
+
+def write_too_big(path: Path) -> None:
+    path.write_text("{")
+    os.truncate(path, 501 * 10**6)
+
+
+def _read(path: Path, fleet: Path | None, repeats: int) -> tuple[float, float, str]:
+    times, outcome = [], "read"
+    for _ in range(repeats):
+        began = time.perf_counter()
+        try:
+            gga.read_instance(path, fleet)
+        except gga.InputError as error:
+            outcome = str(error).removeprefix(f"{path}: ").partition(";")[0]
+        times.append(time.perf_counter() - began)
+    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * (1 if sys.platform == "darwin" else 1024)
+    return min(times), peak / 1e6, outcome
+
+
+def measure(name: str, write: Callable[[Path], None], repeats: int) -> tuple[float, float, float, str]:
+    """The file's megabytes, the least seconds, the peak megabytes, and the outcome."""
+    with tempfile.TemporaryDirectory() as folder, ProcessPoolExecutor(1, get_context("spawn")) as process:
+        path, fleet = Path(folder, name), Path(folder, "fleet.csv")
+        write(path)
+        fleet.write_text(FLEET)
+        reading = process.submit(_read, path, fleet if path.suffix in (".csv", ".xlsx") else None, repeats)
+        return path.stat().st_size / 1e6, *reading.result()
+
+
+def growth() -> str:
+    rows = []
+    for label, name, write in (
+        ("JSON", "day.json", write_json),
+        ("CSV", "day.csv", write_csv),
+        ("xlsx", "day.xlsx", write_xlsx),
+        ("Li & Lim", "day.txt", write_li_lim),
+    ):
+        small, large = (measure(name, lambda path, n=n, write=write: write(path, n), 3) for n in (USUAL, 10 * USUAL))
+        if not small[3] == large[3] == "read":
+            raise SystemExit(f"{label} was not read: {small[3]}; {large[3]}")
+        rows.append([label, f"{small[1]:.3f}", f"{large[1]:.3f}", f"{large[1] / small[1]:.1f}", f"{large[2]:.0f}"])
+    return table(["Format", f"{USUAL} requests, s", f"{10 * USUAL:,} requests, s", "Ratio", "Peak MB"], rows)
+
+
+def refusals(megabytes: int) -> str:
+    many = 2000 * megabytes
+    cases: list[tuple[str, str, Callable[[Path], None]]] = [
+        ("Past the size limit", "day.json", write_too_big),
+        ("Nested lists", "day.json", lambda path: write_repeated(path, '{"name": ', "[", megabytes)),
+        ("Nested objects", "day.json", lambda path: write_repeated(path, "", '{"a":', megabytes)),
+        ("Empty requests", "day.json", lambda path: write_repeated(path, '{"requests": [', "{},", megabytes)),
+        ("One endless line", "day.csv", lambda path: write_repeated(path, ",".join(HEADER), ",x", megabytes)),
+        ("5,001 requests, JSON", "day.json", lambda path: write_json(path, 5001)),
+        ("5,001 requests, xlsx", "day.xlsx", lambda path: write_xlsx(path, 5001)),
+        ("1,000,000,000 vehicles, JSON", "day.json", lambda path: write_json(path, 5000, 10**9)),
+        (f"{many:,} requests, JSON", "day.json", lambda path: write_json(path, many)),
+        (f"{many:,} requests, CSV", "day.csv", lambda path: write_csv(path, many)),
+        (f"{many:,} requests, Li & Lim", "day.txt", lambda path: write_li_lim(path, many)),
+        ("20,000 requests, xlsx", "day.xlsx", lambda path: write_xlsx(path, 20_000)),
+    ]
+    rows = []
+    for label, name, write in cases:
+        size, seconds, peak, outcome = measure(name, write, 1)
+        rows.append([label, f"{size:.1f}", f"{seconds:.2f}", f"{peak:.0f}", outcome])
+    return table(["File", "MB", "Seconds", "Peak MB", "Message"], rows)
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--megabytes", type=int, default=490, help="size of the largest files to refuse")
+    write_results("reading", "Reading files", growth(), refusals(parser.parse_args().megabytes))
+
+
+if __name__ == "__main__":
+    main()
