@@ -4,14 +4,18 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
+    from tuning.comparison import compare
     from tuning.driver import tune
     from tuning.dry_run import preview
     from tuning.errors import StudyError
     from tuning.exports import export
     from tuning.results import read_results
+    from tuning.selection import choose_config
 
 __all__ = [
     "StudyError",
+    "choose_config",
+    "compare",
     "export",
     "preview",
     "read_results",
@@ -20,6 +24,8 @@ __all__ = [
 
 _HOMES = {
     "StudyError": "errors",
+    "choose_config": "selection",
+    "compare": "comparison",
     "export": "exports",
     "preview": "dry_run",
     "read_results": "results",

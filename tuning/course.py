@@ -67,7 +67,9 @@ class ClassCourse:
         for pair in self._test:
             job = replace(self._job({}, ALNS, pair), target=subject.alns)
             if subject.budget and subject.budget.iterations:  # a generation is no ALNS step, so work is made equal
-                spent = (run.work or 0 for p, run in zip(self._test, starts, strict=True) if p.instance == pair.instance)
+                spent = (
+                    run.work or 0 for p, run in zip(self._test, starts, strict=True) if p.instance == pair.instance
+                )
                 job = replace(job, budget=Budget(work=max(fmean(spent), 1e-6)))
             runs.append(self._outcome(job, "test"))
         await asyncio.gather(*runs)

@@ -69,5 +69,4 @@ def _run_seconds(study: Study, record: Record | None) -> float | None:
         return budget.work or budget.seconds
     target.prepare()
     source = study.classes[len(study.classes) // 2].train[0]
-    job = Job(target=target, params={}, config=1, source=source, instance_number=1, seed=1, budget=budget, timeout=None)
-    return target.run(job).seconds
+    return target.run(Job(target=target, params={}, source=source, seed=1, budget=budget)).seconds

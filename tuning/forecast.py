@@ -5,11 +5,9 @@ from dataclasses import dataclass
 from statistics import fmean
 
 from tuning.instances import InstanceClass
-from tuning.race import looks
+from tuning.race import allowance
 from tuning.records import Phase, Trial
 from tuning.study import Study
-
-_RACED_SHARE = 0.25  # of a trial's runs after the first look; a guess, which a study's own trials soon outweigh
 
 
 @dataclass(frozen=True)
@@ -31,8 +29,7 @@ def most_runs(study: Study, found: InstanceClass) -> dict[Phase, int]:
 def runs_left(study: Study, found: InstanceClass, trials: Iterable[Trial], done: Mapping[Phase, int]) -> int:
     """The runs that an unfinished class is likely to need yet."""
     pairs = len(found.train) * study.tuner.seeds
-    first = looks(pairs, race=True)[0]
-    guess = first + _RACED_SHARE * (pairs - first) if study.tuner.race else pairs
+    guess = allowance(pairs) if study.tuner.race else pairs
     spent = [trial.runs for trial in trials if trial.number and trial.status != "running"]
     expected = _runs(study, found, fmean([guess] * 5 + spent))
     return sum(max(runs - done.get(phase, 0), 0) for phase, runs in expected.items())

@@ -2,6 +2,7 @@
 
 import glob
 import hashlib
+import logging
 import os
 import pickle
 from collections import Counter
@@ -11,10 +12,14 @@ from functools import lru_cache
 from pathlib import Path
 
 from gga.errors import InputError, suggestion
+from gga.formats import read_instance
 from gga.model.instance import Instance
+from gga.model.reasons import why_unservable
 from tuning.identity import seed_of
 from tuning.schema import ClassTable, GenerateTable
 from tuning.verdict import FEWEST_TEST_INSTANCES
+
+log = logging.getLogger(__name__)
 
 MOST_TRAINING = 10
 """Of a list that is split. Rüther and Rieck found more no better, and each test instance narrows the interval."""
@@ -105,7 +110,8 @@ def _matches(patterns: Sequence[str], folder: Path, fleet: Path | None) -> list[
         # "~$" begins the lock file that Excel keeps beside an open workbook.
         paths = [p for p in paths if p.is_file() and not p.name.startswith("~$") and not (fleet and p.samefile(fleet))]
         if not paths:
-            mend = f"for a folder's files write '{pattern.rstrip('/')}/*'" if names else "it is relative to the study file"
+            inside = f"for a folder's files write '{pattern.rstrip('/')}/*'"
+            mend = inside if names else "it is relative to the study file"
             raise InputError(f"{pattern!r} matches no instance file in {folder}; {mend}")
         found |= dict.fromkeys(paths)
     return list(found)
@@ -129,9 +135,12 @@ def _split(shuffled: list[Path]) -> tuple[list[Path], list[Path]]:
 def _file(name: str, path: Path, fleet: Path | None, read: bool) -> Source:
     pickled = None
     if read:
-        import gga
-
-        pickled = pickle.dumps(gga.read_instance(path, fleet=fleet))
+        instance = read_instance(path, fleet=fleet)
+        pickled = pickle.dumps(instance)
+        if reasons := why_unservable(instance):
+            first, reason = next(iter(reasons.items()))
+            more = f" (and {len(reasons) - 1} more)" if len(reasons) > 1 else ""
+            log.warning("%s: no vehicle can serve request %s alone: %s%s", path, first, reason, more)
     return Source(name, _digest(path) + (f", fleet {_digest(fleet)}" if fleet else ""), path, pickled)
 
 

@@ -16,6 +16,12 @@ FIRST_LOOK = 6
 SEARCH_CONFIDENCE = 0.8
 """Low, because a good trial dropped by bad luck still draws the model to its neighbourhood."""
 
+THRIFTY_CONFIDENCE = 0.25
+"""Below a half, so that a trial must be ahead to stay. Near an optimum many trials tie, and none is worth its runs."""
+
+SHARE = 0.2
+"""Of the runs after its first look, what the average trial may take before the race turns thrifty."""
+
 CONFIRM_CONFIDENCE = 0.95
 """High, because a finalist that is dropped is gone."""
 
@@ -51,6 +57,18 @@ def looks(pairs: int, *, race: bool) -> list[int]:
     while race and stops[-1] < pairs:
         stops.append(2 * math.ceil(0.75 * stops[-1]))  # even, so that two workers end a step together
     return [stop for stop in stops if stop < pairs] + [pairs]
+
+
+def allowance(pairs: int) -> float:
+    """The runs that a raced trial takes on average, at most."""
+    first = min(FIRST_LOOK, pairs)
+    return first + SHARE * (pairs - first)
+
+
+def search_confidence(done: Sequence[Entrant], pairs: int) -> float:
+    """How sure the next trial's tests must be. The start and one more full trial come free."""
+    spent = sum(entrant.runs for entrant in done)
+    return SEARCH_CONFIDENCE if spent <= 2 * pairs + len(done) * allowance(pairs) else THRIFTY_CONFIDENCE
 
 
 def behind(scores: Sequence[float], leader: Sequence[float], confidence: float) -> bool:

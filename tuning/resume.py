@@ -46,8 +46,8 @@ def continued(study: Study, folder: Path) -> Record | None:
         return None
     if record.version != __version__:
         raise InputError(
-            f"{folder}: this study was begun with ggatune {record.version}, and cannot be continued with {__version__}: "
-            "seeds repeat within one version only, so old and new runs would not compare. "
+            f"{folder}: this study was begun with ggatune {record.version}, and cannot be continued with "
+            f"{__version__}: seeds repeat within one version only, so old and new runs would not compare. "
             "`ggatune report` and `ggatune export` still work on it; to tune again, choose another --out"
         )
     if changes := _changes(study, record):
@@ -57,7 +57,9 @@ def continued(study: Study, folder: Path) -> Record | None:
             + "\nA study continues with more trials, classes or baselines only. Undo this, or choose another --out."
         )
     start = config_id(study.subject.start)
-    return replace(record, runs={k: run for k, run in record.runs.items() if run.value is not None or k.config != start})
+    return replace(
+        record, runs={k: run for k, run in record.runs.items() if run.value is not None or k.config != start}
+    )
 
 
 def _changes(study: Study, record: Record) -> list[str]:

@@ -90,7 +90,8 @@ class Search:
                     break
                 entrant = self._enter(number, params)
                 leader = min((other for other in done if other.complete), key=lambda other: other.mean)
-                running.append((entrant, tasks.create_task(self._race(entrant, leader))))
+                confidence = race.search_confidence(done, len(self._train))
+                running.append((entrant, tasks.create_task(self._race(entrant, leader, confidence))))
         return done + [entrant for entrant, _ in running]
 
     def _affords(self, done: Sequence[Entrant], more: int) -> bool:
@@ -107,11 +108,11 @@ class Search:
         # The seed ignores the method, so the random baseline shares the initial trials, and their runs.
         return await asyncio.to_thread(self._optimizer.propose, done, running, seed_of(self._course.seed, number))
 
-    async def _race(self, entrant: Entrant, leader: Entrant) -> None:
+    async def _race(self, entrant: Entrant, leader: Entrant, confidence: float) -> None:
         for runs in race.looks(len(self._train), race=self._tuner.race):
             await self._extend(entrant, "train", self._train[:runs])
             if self._tuner.race and not entrant.failed and runs < len(self._train):
-                entrant.dropped = race.behind(entrant.scores, leader.scores, race.SEARCH_CONFIDENCE)
+                entrant.dropped = race.behind(entrant.scores, leader.scores, confidence)
             if not entrant.complete:
                 break
         self._note(entrant)

@@ -53,7 +53,8 @@ class Space:
                 points[moved, span] = rng.random((moved.sum(), _width(parameter)))
             else:
                 points[moved, span] += step[moved] * rng.standard_normal((moved.sum(), _width(parameter)))
-        return self._snap(points.clip(0, 1))
+        # Reflected at the edges. Clipped, candidates pile up there, and the search can get stuck with a weight at 0.
+        return self._snap((1 - abs(1 - abs(points))).clip(0, 1))
 
     def _snap(self, points: Points) -> Points:
         """Move points onto real configurations, so that the model is asked about what would be run."""
@@ -90,7 +91,7 @@ def _width(parameter: Parameter) -> int:
 
 
 def _ends(number: Number) -> tuple[float, float]:
-    """The ends on the scale searched. Whole numbers get half a step more, or the two ends would come up half as often."""
+    """The ends on the scale searched. Whole numbers get half a step more, or the ends would come up half as often."""
     margin = 0.5 if number.integer else 0.0
     low, high = number.low - margin, number.high + margin
     return (math.log(low), math.log(high)) if number.log else (low, high)

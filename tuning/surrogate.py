@@ -15,6 +15,7 @@ from threadpoolctl import ThreadpoolController
 from tuning.space import Points
 
 _THREADS = ThreadpoolController()
+_SCALE = 0.5
 _MOST_FITTED = 80  # the kernel is fitted to no more points, so that a proposal stays quick in a long study
 
 
@@ -41,7 +42,7 @@ class Surrogate:
         kernel = WhiteKernel(0.05, (1e-5, 2.0))
         if fitted:
             # Distances in the unit cube grow with the root of its dimension, and so must the scales that we expect.
-            scales = np.full(points.shape[1], 0.5 * np.sqrt(points.shape[1]))
+            scales = np.full(points.shape[1], _SCALE * np.sqrt(points.shape[1]))
             kernel += ConstantKernel(1.0, (0.02, 50.0)) * Matern(scales, (0.05, 100.0), nu=2.5)
         else:
             kernel += Matern(1.0, "fixed", nu=2.5)

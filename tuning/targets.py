@@ -42,12 +42,12 @@ class Job:
 
     target: "Target"
     params: Params
-    config: int
     source: Source
-    instance_number: int
     seed: int
-    budget: Budget | None
-    timeout: float | None
+    budget: Budget | None = None
+    timeout: float | None = None
+    config: int = 1
+    instance_number: int = 1
 
 
 class Target(Protocol):

@@ -15,8 +15,8 @@ from tuning.cli.output import counted, note, print_table, require_folder, say
 from tuning.errors import StudyError
 
 if TYPE_CHECKING:
-    from tuning.forecast import Progress
     from tuning.dry_run import Preview
+    from tuning.forecast import Progress
     from tuning.results import ClassResult, StudyResult
 
 
@@ -124,7 +124,10 @@ def _print_next(results: "StudyResult", tracking_uri: str | None) -> None:
     folder = shlex.quote(str(results.folder))
     steps = [
         (str(results.folder / "report.html"), "the report; open it in a browser"),
-        ("ggatune ui" + (f" --tracking-uri {shlex.quote(tracking_uri)}" if tracking_uri else ""), "every trial in MLflow"),
+        (
+            "ggatune ui" + (f" --tracking-uri {shlex.quote(tracking_uri)}" if tracking_uri else ""),
+            "every trial in MLflow",
+        ),
         (f"ggatune export {folder} --to my-configs", "keep the configurations"),
     ]
     if "solver" in results.target:

@@ -1,0 +1,89 @@
+"""How busy a study keeps its workers, and what a run costs the driver as the record grows. About four minutes."""
+
+import argparse
+import time
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+import numpy as np
+import tomli_w
+
+import tuning
+from benchmarks.harness import table, write_results
+
+TARGET = """
+import random, time
+from pathlib import Path
+
+def instant(params, instance, seed):
+    return 100 + 10 * ((params["x"] - 0.7) ** 2 + (params["y"] - 0.3) ** 2) + random.Random(f"{params}{seed}").gauss()
+
+def busy(params, instance, seed):
+    began = time.time()
+    while time.time() < began + 0.3:
+        pass
+    with Path(__file__).with_name("spans").open("a") as spans:
+        print(began, time.time(), file=spans)
+    return instant(params, instance, seed)
+"""
+
+
+def run_study(folder: Path, function: str, baselines: list[str], **tuner: object) -> list[tuple[int, float]]:
+    """A whole study on two workers. Returns the runs recorded and the driver's processor time, moment by moment."""
+    (folder / "target.py").write_text(TARGET)
+    for number in range(20):
+        (folder / f"{number}.txt").write_text(str(number))
+    study = {
+        "baselines": baselines,
+        "target": {"function": f"target:{function}"},
+        "tuner": tuner,
+        "space": {name: {"range": [0, 1], "default": 0.5} for name in "xy"},
+        "classes": [{"name": "only", "instances": ["*.txt"]}],
+    }
+    (folder / "study.toml").write_text(tomli_w.dumps(study))
+    moments = []
+    tuning.tune(
+        folder / "study.toml",
+        folder / "out",
+        jobs=2,
+        tracking_uri=f"sqlite:///{folder}/mlflow.db",
+        progress=lambda now: moments.append((now.runs, time.process_time())),
+    )
+    return moments
+
+
+def busy_share(baselines: list[str], trials: int) -> tuple[int, str]:
+    with TemporaryDirectory() as folder:
+        run_study(Path(folder), "busy", baselines, trials=trials, initial=trials // 3, seeds=3)
+        spans = np.loadtxt(Path(folder, "spans"))
+    return len(spans), f"{np.diff(spans).sum() / (2 * np.ptp(spans)):.1%}"
+
+
+def driver_times(most: int) -> list[tuple[str, str]]:
+    with TemporaryDirectory() as folder:
+        moments = run_study(Path(folder), "instant", [], method="random", race=False, seeds=20, trials=most // 180)
+    rows = []
+    for middle in (most // 10, most // 2, most):
+        first, last = np.interp([middle - most // 20, middle + most // 20], *zip(*moments, strict=True))
+        rows.append((f"{middle:,}", f"{1000 * (last - first) / (most // 10):.2f}"))
+    return rows
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--trials", type=int, default=24)
+    parser.add_argument("--runs", type=int, default=50_000)
+    options = parser.parse_args()
+    busy = [(", ".join(b) or "none", *busy_share(b, options.trials)) for b in ([], ["random"])]
+    write_results(
+        "tuner_overhead",
+        "The tuner's own cost",
+        "One class, two workers, raced runs of 0.3 s, from the first run's start to the last one's end:",
+        table(("baselines", "runs", "workers busy"), busy),
+        "The driver's processor time in a random search whose runs take no time, recording and mirroring included:",
+        table(("runs recorded", "ms a run"), driver_times(options.runs)),
+    )
+
+
+if __name__ == "__main__":
+    main()

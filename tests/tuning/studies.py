@@ -1,0 +1,109 @@
+"""Small studies of a cheap function, written to a folder as a user would write them."""
+
+import csv
+import time
+from contextlib import closing
+
+import tomli_w
+
+from tuning.driver import drive, open_study, pool_for
+from tuning.outputs import write_outputs
+from tuning.results import read_results
+from tuning.resume import continued, locked
+
+TARGET = """
+import json, os, random, signal, time
+from pathlib import Path
+
+HERE = Path(__file__).parent
+
+
+def bowl(params, instance, seed):
+    run = json.dumps([params, Path(instance).name, seed], sort_keys=True)
+    with open(HERE / "calls.log", "a") as log:
+        log.write(f"{os.getpid()} {run}\\n")
+    while (HERE / "hold").exists() and len((HERE / "calls.log").read_text().splitlines()) > 20:
+        time.sleep(0.01)
+    return 100 + 50 * (params["x"] - 0.7) ** 2 + random.Random(run).gauss(0, 0.2)
+
+
+def treacherous(params, instance, seed):
+    if params["x"] == "raises":
+        raise ValueError("no such luck")
+    if params["x"] == "hangs":
+        time.sleep(600)
+    if params["x"] == "dies":
+        os.kill(os.getpid(), signal.SIGKILL)
+    return {"start": 10, "good": 9, "nan": float("nan"), "nothing": None}[params["x"]]
+
+
+def fragile(params, instance, seed):
+    if (HERE / "broken").exists():
+        raise OSError("the licence server is down")
+    return bowl(params, instance, seed)
+"""
+
+
+def write_study(folder, **changes):
+    """Two training and five test instances. A table's keys are merged into the usual ones, and None removes a key."""
+    (folder / "days").mkdir(parents=True, exist_ok=True)
+    for name in ["train-1", "train-2", *(f"test-{number}" for number in range(5))]:
+        (folder / "days" / f"{name}.txt").write_text(name)
+    (folder / "costs.py").write_text(TARGET)
+    study = {
+        "name": "small",
+        "baselines": [],
+        "target": {"function": "costs:bowl"},
+        "tuner": {"method": "random", "trials": 6, "seeds": 4, "test_seeds": 1},
+        "space": {"x": {"range": [0.0, 1.0], "default": 0.1}},
+        "classes": [days("north")],
+    }
+    for key, change in changes.items():
+        merged = study.get(key, {}) | change if isinstance(change, dict) else change
+        study[key] = {k: v for k, v in merged.items() if v is not None} if isinstance(merged, dict) else merged
+    path = folder / "study.toml"
+    path.write_text(tomli_w.dumps({key: value for key, value in study.items() if value is not None}))
+    return path
+
+
+def days(name):
+    return {"name": name, "train": ["days/train-*"], "test": ["days/test-*"]}
+
+
+def run(path, jobs=1, cluster=None):
+    """`tuning.tune` into out/ beside the study, without the report and MLflow, which take seconds."""
+    study, folder = open_study(path, path.parent / "out", jobs=jobs, local=False)
+    with closing(pool_for(jobs, cluster)) as pool, locked(folder):
+        drive(study, folder, continued(study, folder), pool, lambda progress: None)
+    results = read_results(folder)
+    write_outputs(results)
+    return results
+
+
+def rows(path):
+    with path.open(newline="", encoding="utf-8") as file:
+        return list(csv.DictReader(file))
+
+
+def findings(folder):
+    """All that a study left but its timings."""
+    out = folder / "out"
+    runs = [row | {"seconds": None} for row in rows(out / "runs.csv")]
+    return runs, rows(out / "trials.csv"), {path.name: path.read_text() for path in (out / "configs").iterdir()}
+
+
+def calls(folder):
+    """(process id, run) for each call of the function so far."""
+    log = folder / "calls.log"
+    return (
+        [(int(line.split()[0]), line.partition(" ")[2]) for line in log.read_text().splitlines()]
+        if log.exists()
+        else []
+    )
+
+
+def wait_until(condition, seconds=120):
+    deadline = time.monotonic() + seconds
+    while not condition():
+        assert time.monotonic() < deadline, "waited in vain"
+        time.sleep(0.02)
