@@ -1,0 +1,200 @@
+"""The dispatcher: told the time, new requests and new travel times, it answers with a revised plan."""
+
+from __future__ import annotations
+
+import math
+import os
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, replace
+from numbers import Real
+from time import perf_counter
+from typing import Any, TypeVar, get_args
+
+from numpy.typing import ArrayLike
+
+from gga.dynamic import POLICIES
+from gga.dynamic.day import Day
+from gga.dynamic.policies import Planner
+from gga.dynamic.snapshot import Situation, served
+from gga.errors import InputError, NoPlanError, suggestion
+from gga.model.instance import Instance, Location, Request
+from gga.model.plan import Objective, Plan
+from gga.model.reasons import why_unservable
+from gga.model.validate import validate
+from gga.solvers.budget import Budget
+from gga.solvers.config import Config, load_config
+from gga.solvers.solve import warm_up
+
+T = TypeVar("T")
+
+DEFAULT_BUDGET = Budget(work=0.25)
+
+
+@dataclass(frozen=True)
+class Revision:
+    """The answer to one update.
+
+    `plan` is the whole day: as driven up to `time`, and as planned after it. `accepted` answers each new request.
+    `at_risk` lists the accepted requests for which delays leave no place at present.
+    """
+
+    time: float
+    plan: Plan
+    accepted: Mapping[str, bool]
+    at_risk: tuple[str, ...]
+    seconds: float
+
+
+class Dispatcher:
+    """Plans one day of the instance's fleet, and takes it that the vehicles drive as told.
+
+    The instance's own requests count as new in the first update. `budget` holds for each revision. It defaults to
+    the configuration's own, or without a configuration to work 0.25 with the preset `default`. With `divert=False`
+    a vehicle always completes the leg that it has begun.
+    """
+
+    def __init__(
+        self,
+        instance: Instance,
+        policy: str = "gga",
+        config: Config | str | os.PathLike[str] | None = None,
+        *,
+        budget: Budget | None = None,
+        objective: Objective = "cost",
+        seed: int = 1,
+        divert: bool = True,
+    ) -> None:
+        for name, value, known in (("policy", policy, POLICIES), ("objective", objective, get_args(Objective))):
+            if value not in known:
+                raise InputError(f"there is no {name} {value!r}; {suggestion(str(value), known)}")
+        if not isinstance(seed, int) or seed < 0:
+            raise InputError(f"the seed must be a whole number of 0 or more, not {seed!r}")
+        validate(instance)
+        chosen = load_config("default" if config is None else config)
+        if chosen.solver == "exact":
+            raise InputError("the exact solver cannot dispatch, as it turns no request down; choose a GGA or ALNS")
+        budget = _budget(budget, DEFAULT_BUDGET if config is None else chosen.budget)
+        warm_up()
+        self._planner = Planner(policy, chosen, budget, objective, seed)
+        self._day = Day.of(instance)
+        self._waiting = instance.requests
+        self._divert = divert
+        self._log: tuple[dict[str, Any], ...] = ()
+
+    def update(
+        self,
+        time: float,
+        requests: Iterable[Request] = (),
+        *,
+        locations: Iterable[Location] = (),
+        durations: ArrayLike | None = None,
+        distances: ArrayLike | None = None,
+        budget: Budget | None = None,
+    ) -> Revision:
+        """Drive on to `time`, take in the news, and revise the plan.
+
+        `locations` are added after the known ones. `durations` hold from now on, cover all locations in that order,
+        and are divided by each vehicle's speed. An instance with matrices needs them, enlarged, with new locations.
+        A call that raises, or is interrupted, leaves the dispatcher as it was.
+        """
+        began = perf_counter()
+        if isinstance(time, bool) or not isinstance(time, Real) or not 0 <= float(time) < math.inf:
+            raise InputError(f"the time must be a number of 0 or more, not {time!r}")
+        if time < self._day.now:
+            raise InputError(f"the time cannot go back from {self._day.now:g} to {float(time):g}")
+        new = (*self._waiting, *_all_of(Request, requests, "requests"))
+        roads = self._day.roads.updated(_all_of(Location, locations, "locations"), distances, durations)
+        if new:
+            validate(replace(roads.instance, requests=new))
+        if again := [request.id for request in new if request.id in self._day.requests]:
+            raise InputError(f"request {again[0]!r} has been given before; give each new request its own id")
+
+        day, planner = self._day.copy(), replace(self._planner, budget=_budget(budget, self._planner.budget))
+        day.drive(float(time))
+        day.roads = roads
+        try:
+            open_requests = self._revise(day, planner, new, delayed=durations is not None)
+        except KeyboardInterrupt:
+            raise KeyboardInterrupt from None  # The solver's own carries a plan for the snapshot, not for the day.
+        ended = day.ended()
+        entry = {"time": day.now, "new": len(new), "open": open_requests, "seconds": perf_counter() - began}
+        log = (*self._log, entry)
+        plan = ended.plan(_search(planner, log))
+        accepted = {request.id: request.id not in day.turned_down for request in new}
+        self._day, self._planner = day, replace(planner, budget=self._planner.budget)
+        self._waiting, self._log = (), log
+        return Revision(day.now, plan, accepted, tuple(plan.search["missed"]), entry["seconds"])
+
+    def _revise(self, day: Day, planner: Planner, new: Sequence[Request], delayed: bool) -> int:
+        """Change the day's orders, and return the number of requests that were open to planning."""
+        if not (new or delayed):
+            return 0
+        if planner.policy == "frozen" and planner.searches:
+            day.receive(new)
+            _turn_down(day, new, "the policy `frozen` never revises its routes")
+            return 0
+        situation = Situation(day, self._divert)
+        if delayed:
+            _keep_accepted(situation, planner)
+        day.receive(new)
+        snapshot = situation.snapshot(served(situation.outline) | {request.id for request in new})
+        outline = snapshot.outline
+        if snapshot.instance.requests:
+            must = served(outline) | {request.id for request in new if request.required}
+            outline = planner.revise(snapshot.requiring(outline, must))
+        situation.carry_out(outline)
+        placed = served(outline)
+        _turn_down(day, [each for each in new if each.id not in placed], "no vehicle could fit it in")
+        return len(snapshot.instance.requests)
+
+
+def _keep_accepted(situation: Situation, planner: Planner) -> None:
+    """Make the plan fit new travel times, before any new request may take a place."""
+    keys = situation.still_open()
+    while (snapshot := situation.snapshot(keys)).instance.requests:
+        situation.outline = planner.rescue(snapshot)
+        stranded = (keys & situation.on_board) - served(situation.outline)
+        if not stranded:
+            break
+        keys -= stranded  # The next round plans around the room that they take.
+    else:
+        situation.outline = []
+
+
+def _turn_down(day: Day, requests: Sequence[Request], reason: str) -> None:
+    if not requests:
+        return
+    reasons = {request.id: reason for request in requests} | why_unservable(day.roads.instance, requests)
+    for request in requests:
+        if request.required:
+            raise NoPlanError(
+                f"request {request.id!r} is required, but cannot be served at time {day.now:g} "
+                f"({reasons[request.id]}); release it earlier, add a vehicle, or drop `required`"
+            )
+    day.turned_down = day.turned_down | {key: f"turned down at {day.now:g}: {why}" for key, why in reasons.items()}
+
+
+def _search(planner: Planner, log: Sequence[Mapping[str, Any]]) -> dict[str, Any]:
+    return {
+        "solver": planner.config.solver,
+        "config": planner.config.name,
+        "seed": planner.seed,
+        "seconds": math.fsum(entry["seconds"] for entry in log),
+        "work": planner.work,
+        "iterations": planner.iterations,
+        "policy": planner.policy,
+        "revisions": list(log),
+    }
+
+
+def _budget(given: Budget | None, fallback: Budget) -> Budget:
+    if given is not None and not isinstance(given, Budget):
+        raise InputError(f"the budget must be a Budget, such as Budget(work=0.1), not {given!r}")
+    return given or fallback
+
+
+def _all_of(kind: type[T], items: Iterable[T], name: str) -> tuple[T, ...]:
+    found = tuple(items) if isinstance(items, Iterable) else None
+    if found is None or not all(isinstance(item, kind) for item in found):
+        raise InputError(f"{name} must be a list of gga.{kind.__name__}")
+    return found

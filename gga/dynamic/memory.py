@@ -1,0 +1,49 @@
+"""The population as an adaptive memory: Pankratz's (2005) synchronisation with what has been driven."""
+
+from collections.abc import Sequence
+
+from gga.dynamic.snapshot import Snapshot, only, served
+from gga.dynamic.tour import Step
+from gga.model.plan import Outline
+from gga.solvers.editor import Editor
+
+
+def synchronise(population: Sequence[Outline], snapshot: Snapshot, editor: Editor) -> list[Outline]:
+    """Each individual grafted onto the trunk, with as much of its grouping as can stay. Those that fail are gone."""
+    trunk = dict(only(snapshot.outline, snapshot.carriers))
+    disposable = served(snapshot.outline) - snapshot.carriers.keys()
+    grafts = (_graft(individual, trunk, disposable, snapshot, editor) for individual in population)
+    return [graft for graft in grafts if graft is not None]
+
+
+def _graft(
+    individual: Outline, trunk: dict[str, Sequence[Step]], disposable: set[str], snapshot: Snapshot, editor: Editor
+) -> Outline | None:
+    free = {vehicle.id: vehicle.count for vehicle in snapshot.instance.vehicles if not vehicle.under_way}
+    under_way = {vehicle.id for vehicle in snapshot.instance.vehicles if vehicle.under_way}
+    routes, extra, pending = dict(trunk), [], []  # step 1
+    claimed = set()
+    for vehicle, steps in individual:  # steps 2 and 5
+        # Step 3. A route on a vehicle under way has that vehicle's finished requests in common with the trunk.
+        related = under_way & {vehicle, *(snapshot.carriers.get(key, vehicle) for key, _ in steps)}
+        own = [step for step in steps if step[0] in disposable]
+        if not related and own and free.get(vehicle):  # step 4, with an extra vehicle
+            free[vehicle] -= 1
+            extra.append((vehicle, own))
+        elif len(related) == 1 and not related & claimed and _delivers(steps, trunk.get(min(related), ())):
+            # Step 4, where the route already holds its vehicle's trunk, so that its order can stay too.
+            claimed |= related
+            fixed = trunk.get(min(related), ())
+            routes[min(related)] = [step for step in steps if step[0] in disposable or step in fixed]
+        if related:
+            pending.append((sorted(related), [key for key, action in own if action == "delivery"]))
+
+    editor.load([*(route for route in routes.items() if route[1]), *extra])
+    missing = served(snapshot.outline) - served(editor.outline())
+    for vehicles, keys in pending:  # step 4, by insertion
+        missing -= {key for key in keys if key in missing and editor.insert(key, vehicles)}
+    return editor.outline() if all(map(editor.insert, sorted(missing))) else None  # step 6
+
+
+def _delivers(steps: Sequence[Step], fixed: Sequence[Step]) -> bool:
+    return all(step in steps for step in fixed)

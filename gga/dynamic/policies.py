@@ -1,0 +1,78 @@
+"""The dispatch policies: each turns a snapshot into the plan to drive."""
+
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from gga.dynamic.insertion import insert, mend, rebuild, serves_as_well
+from gga.dynamic.memory import synchronise
+from gga.dynamic.snapshot import Snapshot, served
+from gga.errors import NoPlanError
+from gga.model.plan import Objective, Outline, Plan
+from gga.solvers.budget import Budget
+from gga.solvers.config import Config
+from gga.solvers.editor import Editor
+from gga.solvers.solve import evolve, solve
+
+WORK_PER_SQUARED_REQUEST = 0.0005  # A handful of open requests cannot use more, so the search stops there.
+
+
+@dataclass
+class Planner:
+    """A policy, with all that it remembers. A shallow copy is independent of its original."""
+
+    policy: str
+    config: Config
+    budget: Budget
+    objective: Objective
+    seed: int
+    population: list[Outline] = field(default_factory=list)
+    searches: int = 0
+    work: float = 0.0
+    iterations: int = 0
+
+    def revise(self, snapshot: Snapshot) -> Outline:
+        """A plan with the required requests, and as many others as the policy finds a place for."""
+        editor = Editor(snapshot.instance, self.objective)
+        if self.policy == "insert":
+            return insert(snapshot, editor)
+        if self.policy == "rebuild":
+            return rebuild(snapshot, editor)
+        if self.policy == "gga" or not self.searches:  # `refine` and `frozen` search for their first plan only.
+            return self._search(snapshot, editor)
+        insert(snapshot, editor)
+        editor.refine()
+        return editor.outline()
+
+    def rescue(self, snapshot: Snapshot) -> Outline:
+        """A plan that keeps as many accepted requests as it can, after travel times have changed."""
+        editor = Editor(snapshot.instance, self.objective)
+        mended = mend(snapshot, editor)
+        if self.policy != "gga" or len(served(mended)) == len(snapshot.instance.requests):
+            return mended
+        snapshot = snapshot.requiring(mended, served(mended))
+        return self._search(snapshot, Editor(snapshot.instance, self.objective))
+
+    def _search(self, snapshot: Snapshot, editor: Editor) -> Outline:
+        inserted = insert(snapshot, editor)
+        budget = self.budget
+        if budget.work is not None:
+            budget = Budget(work=min(budget.work, WORK_PER_SQUARED_REQUEST * len(snapshot.instance.requests) ** 2))
+        seed = int(np.random.default_rng([self.seed, self.searches]).integers(2**31))
+        self.searches += 1
+        try:
+            if self.config.solver == "gga":
+                start = [inserted, *synchronise(self.population, snapshot, editor)]
+                plan, self.population = evolve(snapshot.instance, self.config, budget, self.objective, seed, start)
+            else:
+                plan = solve(snapshot.instance, self.config, budget=budget, objective=self.objective, seed=seed)
+        except NoPlanError:
+            return inserted
+        self.work += plan.search["work"]
+        self.iterations += plan.search["iterations"]
+        found = _outline(plan)
+        return found if serves_as_well(snapshot, found, inserted) else inserted
+
+
+def _outline(plan: Plan) -> Outline:
+    return [(route.vehicle, [(stop.request, stop.action) for stop in route.stops]) for route in plan.routes]

@@ -1,0 +1,103 @@
+"""The replay's own account of how far a vehicle gets in a given time."""
+
+import math
+from bisect import bisect_right
+from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import replace
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from gga.dynamic.traffic import Slices, Traffic
+from gga.errors import InputError
+from gga.model.instance import Instance, Location
+from gga.model.plan import Plan, Via
+from gga.model.travel import Travel, is_spherical, matrices
+
+
+def recorded_traffic(instance: Instance, plan: Plan) -> Iterator[tuple[float, ArrayLike]]:
+    """The updates of travel times that a simulated plan says it met."""
+    settings, seed = plan.search.get("traffic"), plan.search.get("seed")
+    if settings is None:
+        return
+    if not isinstance(settings, Mapping) or set(settings) - {"share", "size"} or not isinstance(seed, int) or seed < 0:
+        raise InputError("the plan's search.traffic must hold `share` and `size`, beside a search.seed of 0 or more")
+    slices = Slices(instance, Traffic(**settings), seed)
+    for number, start in enumerate(slices.starts):
+        yield start if number else -math.inf, slices.durations(number)
+
+
+class Clock:
+    """The travel times of the day, kept only for the roads that the plan uses."""
+
+    def __init__(self, instance: Instance, plan: Plan, updates: Iterable[tuple[float, ArrayLike]]) -> None:
+        self._instance, self._travel = instance, Travel(instance)
+        self._index = {location.id: at for at, location in enumerate(instance.locations)}
+        self._axes = ("lat", "lon") if is_spherical(instance) else ("x", "y")
+        roads = {road for road in _roads(instance, plan) if road[0] in self._index and road[1] in self._index}
+        self._starts = [-math.inf]
+        self._durations = {road: [self._travel.leg(*road)[1]] for road in roads}
+        # Per unit of distance, for a vehicle that turns back to where it came from.
+        self._paces = {here: [0.0] for here, there in roads if self._travel.leg(here, there)[0] == 0}
+        distance = None
+        for time, given in updates:
+            distance = matrices(instance)[0] if distance is None else distance
+            matrix = np.asarray(given, dtype=float)
+            self._starts.append(time)
+            for (here, there), durations in self._durations.items():
+                durations.append(float(matrix[self._index[here], self._index[there]]))
+            for here, paces in self._paces.items():
+                row, apart = self._index[here], distance[self._index[here]] > 0
+                paces.append(float(np.median(matrix[row, apart] / distance[row, apart])) if apart.any() else 1.0)
+        self.varies = len(self._starts) > 1
+
+    def allows(self, via: Via) -> bool:
+        """A vehicle is diverted only under traffic, and between two locations only where there are coordinates."""
+        has_points = self._instance.distances is None and self._instance.durations is None
+        placed = via.reached or (has_points and all(getattr(via, axis) is not None for axis in self._axes))
+        return self.varies and placed and via.toward in self._index
+
+    def length(self, origin: str | Via, target: str | Via) -> float:
+        if isinstance(origin, str) and isinstance(target, str):
+            return self._travel.leg(origin, target)[0]
+        ends = (self._instance.locations[self._index[end]] if isinstance(end, str) else end for end in (origin, target))
+        pair = (
+            Location(name, **{x: getattr(end, x) for x in self._axes}) for name, end in zip("ab", ends, strict=True)
+        )
+        return Travel(replace(self._instance, locations=tuple(pair))).leg("a", "b")[0]
+
+    def drive(
+        self, here: str, point: Via | None, toward: str, time: float, until: float, speed: float
+    ) -> tuple[float, float]:
+        """From `here`, or from a point past it: when the vehicle arrives or is stopped, and the share it has driven."""
+        durations = self._durations[here, toward]
+        if point is not None:
+            road = self.length(here, toward)
+            paces = [duration / road for duration in durations] if road else self._paces[here]
+            length = self.length(point, toward)
+            durations = [pace * length for pace in paces]
+        ahead = 1.0
+        for period in range(bisect_right(self._starts, time) - 1, len(self._starts)):
+            ends = min([until, *self._starts[period + 1 : period + 2]])
+            whole = durations[period] / speed
+            if time + ahead * whole <= ends or whole == 0:
+                return time + ahead * whole, 1.0
+            ahead, time = ahead - (ends - time) / whole, ends
+            if time >= until:
+                break
+        return time, 1 - ahead
+
+
+def _roads(instance: Instance, plan: Plan) -> Iterator[tuple[str, str]]:
+    """For each part of each leg, the last location reached and the one driven to."""
+    vehicles = {vehicle.id: vehicle for vehicle in instance.vehicles}
+    for route in plan.routes:
+        if vehicle := vehicles.get(route.vehicle):
+            here = vehicle.start
+            legs = [(visit.via, visit.location) for visit in route.stops]
+            for vias, target in [*legs, (route.home.via if route.home else (), vehicle.end or here)]:
+                for via in vias:
+                    yield here, via.toward
+                    here = via.toward if via.reached else here
+                yield here, target
+                here = target

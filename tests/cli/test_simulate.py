@@ -1,0 +1,60 @@
+import json
+
+import pytest
+
+import gga
+from generators import unit_square
+
+
+@pytest.fixture
+def day(tmp_path):
+    gga.write_instance(unit_square(20), tmp_path / "day.json")
+    return "day.json"
+
+
+def test_the_plan_as_driven_says_when_each_leg_began(run, monday):
+    plan = run("simulate", monday(request={"release": 30}), "--json").json
+    assert plan["cost"] == 70
+    assert [(stop["depart"], stop["start"], stop["via"]) for stop in plan["routes"][0]["stops"]] == [
+        (30, 35, []),
+        (35, 40, []),
+    ]
+    assert [revision["time"] for revision in plan["search"]["revisions"]] == [30]
+
+
+def test_check_replays_a_day_under_traffic(run, day, tmp_path):
+    outcome = run(
+        "simulate", day, "--traffic", "--delay-share", 0.5, "--urgency", 0.6, "--work", 0.002, "--out", "p.json"
+    )
+    assert (outcome.status, "travel time" in outcome.out) == (0, True)
+    assert run("check", day, "p.json").status == 0
+    plan = json.loads((tmp_path / "p.json").read_text())
+    plan["search"]["seed"] += 1
+    (tmp_path / "p.json").write_text(json.dumps(plan))
+    assert run("check", day, "p.json").status == 1
+
+
+def test_a_request_that_is_turned_down_is_listed_with_a_warning(run, monday):
+    late = {"release": 99, "delivery": {"location": "shop", "window": [0, 100]}}
+    outcome = run("simulate", monday(request=late), "--policy", "refine")
+    assert (outcome.status, "turned down at 99" in outcome.out, "unserved" in outcome.err) == (0, True, True)
+
+
+def test_the_timeline_shows_names_as_they_are(run, monday, tmp_path):
+    van = {"id": "$\\van$", "start": "depot", "capacity": 10}
+    assert run("simulate", monday(vehicles=[van]), "--traffic", "--plot", "day.svg").status == 0
+    assert "$\\van$" in (tmp_path / "day.svg").read_text()
+
+
+@pytest.mark.parametrize(
+    ("flags", "message"),
+    [
+        (["--urgency", 0.5, "--known", 0.5], "only one"),
+        (["--urgency", 2], "from 0 to 1"),
+        (["--delay-size", 2], "add --traffic"),
+        (["--out", "plan.doc"], "kind of file"),
+    ],
+)
+def test_bad_flags_are_refused(run, day, flags, message):
+    outcome = run("simulate", day, *flags)
+    assert (outcome.status, message in outcome.err) == (2, True)

@@ -1,0 +1,116 @@
+"""`ggatune simulate`."""
+
+import logging
+from dataclasses import replace
+from typing import Annotated, Literal
+
+from typer import Option
+
+import gga
+from gga.errors import InputError
+from gga.model.plan import Plan
+from tuning.cli import options, output
+
+log = logging.getLogger(__name__)
+
+
+def simulate(
+    instance: options.InstanceFile,
+    fleet: options.Fleet = None,
+    policy: Annotated[
+        Literal["gga", "insert", "rebuild", "refine", "frozen"], Option("--policy", help="How the plan is revised.")
+    ] = "gga",
+    urgency: Annotated[
+        float | None, Option("--urgency", metavar="A", help="Release each request at A (0 to 1) of its last moment.")
+    ] = None,
+    known: Annotated[
+        float | None,
+        Option("--known", metavar="Q", help="Release a share Q at the start, and the others at their last moment."),
+    ] = None,
+    traffic: Annotated[bool, Option("--traffic", help="Vary travel times by period, and delay some roads.")] = False,
+    delay_share: Annotated[
+        float | None,
+        Option("--delay-share", metavar="P", help="The share of roads delayed at a time; by default 0.02."),
+    ] = None,
+    delay_size: Annotated[
+        float | None, Option("--delay-size", metavar="T", help="The scale of a delay; by default 0.9% of the day.")
+    ] = None,
+    config: options.ConfigName = "default",
+    settings: options.Settings = None,
+    seconds: options.Seconds = None,
+    work: options.Work = None,
+    iterations: options.Iterations = None,
+    objective: options.ObjectiveName = "cost",
+    seed: options.Seed = 1,
+    out: options.Out = None,
+    plot: options.Plot = None,
+    as_json: options.Json = False,
+) -> None:
+    """Drive a day on which requests arrive and traffic changes.
+
+    The budget holds for each revision. Without a budget flag it is work 0.25 for `default`, and the configuration's
+    own for any other.
+    """
+    from generators import with_known, with_urgency
+    from gga.dynamic.dispatcher import DEFAULT_BUDGET
+    from gga.formats import plan_to_json
+    from tuning.selection import choose_config
+
+    budget = options.budget_from(seconds, work, iterations) or (DEFAULT_BUDGET if config == "default" else None)
+    if urgency is not None and known is not None:
+        raise InputError("--urgency and --known each set the release times; give only one")
+    delays = {name: value for name, value in (("share", delay_share), ("size", delay_size)) if value is not None}
+    if delays and not traffic:
+        raise InputError("--delay-share and --delay-size shape the traffic; add --traffic")
+    conditions = gga.Traffic(**delays) if traffic else False
+    output.require_writable(out, options.PLAN_SUFFIXES, inputs=(instance, fleet))
+    output.require_writable(plot, options.PLOT_SUFFIXES)
+    problem = gga.read_instance(instance, fleet)
+    if urgency is not None:
+        problem = with_urgency(problem, urgency)
+    if known is not None:
+        problem = with_known(problem, known, seed)
+    chosen = options.with_settings(choose_config(config, problem, budget=budget, objective=objective), settings)
+
+    with output.progress_bar("simulating") as show:
+        plan = gga.simulate(
+            problem,
+            policy,
+            chosen,
+            budget=budget,
+            objective=objective,
+            seed=seed,
+            traffic=conditions,
+            progress=lambda share, cost: show(share, f"planned {cost:.2f}"),
+        )
+    plan = replace(plan, search={**plan.search, "urgency": urgency, "known": known})
+
+    if out:
+        gga.write_plan(plan, out, problem)
+        log.info("wrote %s", out)
+    if plot:
+        from tuning.report.maps import save_figure
+        from tuning.report.timeline import timeline
+
+        save_figure(timeline(problem, plan), plot)
+        log.info("drew %s", plot)
+    if as_json:
+        output.print_json(plan_to_json(plan))
+    else:
+        output.print_plan(plan)
+        output.say(f"\n{_how_driven(plan)}")
+    if plan.unserved:
+        log.warning("%d of %s left unserved", len(plan.unserved), output.counted(len(problem.requests), "request"))
+
+
+def _how_driven(plan: Plan) -> str:
+    search = plan.search
+    seconds = [revision["seconds"] for revision in search["revisions"]]
+    lines = [
+        f"policy {search['policy']}, seed {search['seed']}: {output.counted(len(seconds), 'revision')}, "
+        f"{sum(seconds) / len(seconds):.3f} s on average and {max(seconds):.3f} s at most",
+        f"{len(search['turned_down'])} turned down, {len(search['missed'])} missed",
+    ]
+    if search["traffic"]:
+        lines[-1] += f", travel time {search['travel_time']:.2f}, overtime {search['overtime']:.2f}"
+    return "\n".join(lines)
