@@ -191,7 +191,7 @@ def _warn_of_other_conditions(config: Config, budget: Budget | None, objective: 
     tuned_objective = config.tuned_for.get("objective", objective)
     if tuned_objective != objective:
         log.warning("%s was tuned for the objective %s, but this run's is %s", config.name, tuned_objective, objective)
-    if budget and config.budget and _far_apart(budget, config.budget):
+    if budget and _far_apart(budget, config.budget):
         log.warning(
             "%s was tuned for a budget of %s; this run's, %s, is far from that, so the gain may not carry over",
             config.name,

@@ -1,0 +1,131 @@
+from pathlib import Path
+
+import pandas as pd
+import pytest
+
+import gga
+import tuning
+from generators import generate
+
+QUICK = ("--work", 0.002, "--jobs", 1)
+DAYS = [generate("4d-mixed-wide-small", seed, 12) for seed in (1, 2)]
+
+
+@pytest.fixture(autouse=True)
+def logged(monkeypatch):
+    """What was handed to MLflow, whose own tests are in tests/tracking."""
+    calls = []
+    monkeypatch.setattr("tuning.tracking.log_comparison", lambda *arguments: calls.append(arguments))
+    return calls
+
+
+def test_every_contender_runs_on_every_instance_and_seed(run, monday, logged):
+    contenders = "--with", "gga:ruether-rieck", "--with", "alns"
+    outcome = run("compare", monday(), monday("=1+1.json"), *contenders, "--seeds", 2, *QUICK, "--out", "result")
+    assert outcome.status == 0
+    assert "gga:ruether-rieck" in outcome.out
+    runs = pd.read_csv("result/runs.csv")
+    assert list(runs["instance"]) == ["monday"] * 4 + ["'=1+1"] * 4
+    assert list(runs["solver"][:4]) == ["gga", "gga", "alns", "alns"]
+    assert set(runs["cost"]) == {70}
+    table = pd.read_csv("result/table.csv")
+    assert table[["runs", "mean_gap_pct", "best_found"]].values.tolist() == [[4, 0, 2]] * 2
+    assert len(logged) == 1 and len(logged[0][2]) == 8
+
+
+def test_the_result_is_the_same_for_any_number_of_jobs():
+    one, two = (tuning.compare(DAYS, budget=gga.Budget(work=0.005), seeds=2, jobs=jobs).runs for jobs in (1, 2))
+    pd.testing.assert_frame_equal(one.drop(columns="seconds"), two.drop(columns="seconds"))
+
+
+def test_under_iterations_the_others_get_the_work_of_the_first():
+    runs = tuning.compare(DAYS, ["gga:ruether-rieck", "alns"], budget=gga.Budget(iterations=20), jobs=1).runs
+    first, other = runs[::2], runs[1::2]
+    assert list(first["iterations"]) == [20, 20]
+    assert list(other["work"]) == pytest.approx(list(first["work"]), rel=0.1)
+
+
+@pytest.mark.parametrize(
+    ("table", "objective", "reference", "gap"),
+    [
+        ("instance,size,vehicles,distance\nMONDAY,2,1,16\n", "cost", 16, 25),
+        ("Instance;Cost\nmonday.json;62,5\n", "cost", 62.5, 12),
+        ("instance,vehicles,distance,distance_only_distance\nmonday,1,20,16\n", "cost", 16, 25),
+        ("instance,vehicles,distance,distance_only_distance\nmonday,1,20,16\n", "fleet", 20, 0),
+    ],
+)
+def test_gaps_to_a_best_known_table(run, monday, table, objective, reference, gap):
+    Path("bks.csv").write_text(table)
+    runs = run("compare", monday(), "--reference", "bks.csv", "--objective", objective, *QUICK, "--json").json["runs"]
+    assert (runs[0]["reference"], runs[0]["gap_pct"]) == (reference, pytest.approx(gap))
+
+
+@pytest.mark.parametrize("row", ["tuesday,2,16", "monday,100,16"])
+def test_an_instance_of_another_name_or_size_has_no_gap(run, monday, row):
+    Path("bks.csv").write_text(f"instance,size,distance\n{row}\n")
+    outcome = run("compare", monday(), "--reference", "bks.csv", *QUICK, "--json")
+    assert outcome.json["runs"][0]["gap_pct"] is None
+    assert "no gap" in outcome.err
+
+
+def test_dropping_a_request_does_not_pass_for_a_gain(run, monday):
+    Path("bks.csv").write_text("instance,distance\nmonday,20\n")
+    found = run("compare", monday(request={"quantity": 11}), "--reference", "bks.csv", *QUICK, "--json").json
+    assert (found["table"][0]["mean_unserved"], found["table"][0]["mean_gap_pct"]) == (1, None)
+
+
+@pytest.mark.parametrize(
+    ("instance", "reference"),
+    [("li_lim/100/lc101.txt", 828.9369), ("sartori_buriol/**/bar-n100-1.txt", 732), ("solomon/**/[Cc]101.txt", 828.94)],
+)
+def test_the_public_tables(run, data, instance, reference):
+    table = data / instance.split("/")[0] / "bks.csv"
+    path = next(path for path in data.glob(instance) if "solutions" not in path.parts)
+    found = run("compare", path, "--with", "gga", "--reference", table, *QUICK, "--json").json
+    assert found["runs"][0]["reference"] == reference
+
+
+def test_files_of_one_name_are_told_apart(run, monday):
+    monday("north/day.json"), monday("south/day.json")
+    found = run("compare", "north/day.json", "south/day.json", "--with", "gga", *QUICK, "--json").json
+    assert [Path(row["instance"]).parts[0] for row in found["instances"]] == ["north", "south"]
+
+
+def test_one_solvers_refusal_spares_the_other_runs(run):
+    gga.write_instance(generate("1d-random-wide-small"), "day.json")
+    outcome = run("compare", "day.json", "--with", "exact", "--with", "gga", *QUICK, "--json")
+    assert [row["status"] for row in outcome.json["runs"]] == ["failed", "ok"]
+    assert "1 of 2 runs failed" in outcome.err
+    assert run("compare", "day.json", "--with", "exact", *QUICK).status == 2
+
+
+def test_ctrl_c_keeps_the_finished_runs(tmp_path):
+    def interrupt(done, total):
+        if done == 3:
+            raise KeyboardInterrupt
+
+    with pytest.raises(KeyboardInterrupt):
+        tuning.compare(DAYS, budget=gga.Budget(work=0.002), jobs=1, out=tmp_path, progress=interrupt)
+    assert len(pd.read_csv(tmp_path / "runs.csv")) == 3
+
+
+@pytest.mark.parametrize(
+    ("flags", "table", "message"),
+    [
+        ("--with alsn", "", "did you mean 'alns'"),
+        ("--with gga --with gga", "", "twice"),
+        ("--with gga:nothing", "", "nothing"),
+        ("monday.json", "", "2 times"),
+        ("none.json", "", "none.json"),
+        ("--out monday.json", "", "is a file"),
+        ("--reference bks.csv", "instance,vehicles\nmonday,1\n", "distance"),
+        ("--reference bks.csv", "instance,distance\nmonday,far\n", "row 2"),
+        ("--reference bks.csv", "instance,distance\nmonday,1\nMonday,2\n", "row 3"),
+    ],
+)
+def test_bad_input_is_refused_before_solving(run, monday, no_solving, flags, table, message):
+    monday()
+    Path("bks.csv").write_text(table)
+    outcome = run("compare", "monday.json", *flags.split(), *QUICK)
+    assert outcome.status == 2
+    assert message in outcome.err
