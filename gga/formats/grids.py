@@ -12,7 +12,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from gga.errors import InputError
-from gga.formats.columns import FLEET, ORDERS, Layout
+from gga.formats.columns import FLEET, ORDERS, PLANAR, Layout
 from gga.formats.text import FilePath, first_bytes, read_lines
 from gga.model.problems import quote
 from gga.model.validate import LIMITS, too_many
@@ -59,7 +59,7 @@ def _no_header(path: FilePath, layout: Layout, seen: Sequence[Row]) -> InputErro
         return InputError(f"{path}: is a table of {kind}; name the orders first, and the fleet with --fleet")
     if not any(str(cell or "").strip() for _, cells in seen for cell in cells):
         return InputError(f"{path}: the table is empty; save it again")
-    columns = ", ".join([*layout.required, *layout.coordinates("xy")])
+    columns = ", ".join([*layout.required, *layout.coordinates(PLANAR)[-2:]])
     return InputError(f"{path}: no header of the {layout.title} table was found; a row must name {columns}, …")
 
 

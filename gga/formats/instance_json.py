@@ -65,7 +65,7 @@ def read(path: FilePath) -> Instance:
             if not fields.has("speed"):
                 fields.complain("speed", "is missing; with lat/lon and no matrix, give the speed in km/h")
     for fault in faults(instance):
-        if repr(_UNREAD) not in fault.text:
+        if repr(_UNREAD)[1:-1] not in fault.text:
             problems.add(key_of(instance, fault).removesuffix(f" (id {_UNREAD!r})"), fault.text)
     problems.raise_any()
     return instance
@@ -125,7 +125,9 @@ def _id(fields: Fields, key: str) -> str:
 
 
 def _location(fields: Fields) -> Location:
-    return Location(_id(fields, "id"), *(fields.number(key, None) for key in ("x", "y", "lat", "lon")))
+    return Location(
+        _id(fields, "id"), **{key: fields.number(key) for key in ("x", "y", "lat", "lon") if fields.has(key)}
+    )
 
 
 def _vehicle(fields: Fields) -> Vehicle:

@@ -26,6 +26,8 @@ def recognise(path: FilePath) -> str | None:
 
     if re.match(r'\{\s*(["“\'/}]|$)|\[\s*([\[{\]"]|[-\d.]+\s*[,\]]|$)', head):
         return "json"
+    if re.search(r'"(locations|requests|routes)"\s*:\s*\[', head):  # with a comment or the like before it
+        return "json"
     first = head.partition("\n")[0].split()
     if all(map(is_number, first)) and len(first) in (3, 5):
         return "li_lim" if len(first) == 3 else "ropke_pisinger"

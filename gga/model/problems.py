@@ -59,4 +59,4 @@ def quote(text: str) -> str:
 def nearest(word: str, known: Collection[str]) -> str:
     """The mend for an unknown name. Long names and lists are cut short, to keep it quick and safe to print."""
     names = [name[:60] if name.isprintable() else quote(name)[1:-1] for name in islice(known, 500)]
-    return suggestion(word[:60], names)
+    return suggestion(word[:60], names) if names else "none is listed"

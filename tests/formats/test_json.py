@@ -44,6 +44,8 @@ def test_as_saved_on_windows(save, encoding):
         ("[0, 120]", "[0]", "must be two numbers"),
         ("[0, 600]}]", "[0, 600]},]", "remove the comma"),
         ('"name"', "“name”", "line 3, column 3: is not valid JSON"),
+        ('{\n  "format"', '// Monday\n{"format"', "remove the comment"),
+        ('"x": 3', '"x": "n/a"', "locations[1].x (id 'mill'): is 'n/a'"),
         ("10}}]\n}", "1", "cut off"),
         ("instance/1", "instance/2", "newer version"),
         ("instance/1", "plan/1", "'ggatune.instance/1' is needed"),
