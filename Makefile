@@ -30,13 +30,17 @@ lock: $(BIN)/uv
 	$(BIN)/uv pip compile pyproject.toml --all-extras --universal --python-version 3.11 --quiet --no-annotate \
 		--custom-compile-command 'make lock' --output-file requirements.lock $(LOCK_ARGS)
 
+# Importing these once leaves bytecode for what is used. Compiling all that is installed takes several times as long.
+HEAVY_IMPORTS := matplotlib.figure, mlflow, numba, pandas, scipy.optimize, skopt, tuning.cli
+
 $(VENV)/.has-dev: EXTRAS := [dev,cluster]
 $(VENV)/.has-peers: EXTRAS := [peers]
 
 # uv is much the faster, but does not read pip's settings; behind a private index pip may succeed where it fails.
 $(VENV)/.has-%: pyproject.toml requirements.lock | $(BIN)/uv
-	$(BIN)/uv pip install --quiet --python $(BIN)/python --compile-bytecode -c requirements.lock -e '.$(EXTRAS)' \
+	$(BIN)/uv pip install --quiet --python $(BIN)/python -c requirements.lock -e '.$(EXTRAS)' \
 		|| $(BIN)/python -m pip install --quiet -c requirements.lock -e '.$(EXTRAS)'
+	PYTHONDONTWRITEBYTECODE= MLFLOW_DISABLE_TELEMETRY=true $(BIN)/python -c 'import $(HEAVY_IMPORTS)'
 	@touch $@
 
 $(BIN)/uv:
