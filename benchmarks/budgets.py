@@ -63,7 +63,7 @@ def seconds_table(files: list[Path], jobs: int) -> str:
 
 def work_table(files: list[Path], samples: int, budget: gga.Budget, jobs: int) -> str:
     default, wide = gga.load_config("default"), Space(space("gga", "wide"))
-    spenders = {name: (gga.load_config(name), "cost") for name in preset_names()}
+    spenders = {name: (gga.load_config(name), "cost") for name in preset_names() if name != "exact"}
     spenders["default, fleet"] = default, "fleet"
     for number, point in enumerate(wide.draw(np.random.default_rng(1), samples), 1):
         spenders[f"sample {number}"] = default.with_params(overlay(default.params, wide.decode(point))), "cost"
