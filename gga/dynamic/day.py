@@ -62,6 +62,13 @@ class Day:
         delivered = {visit.request for tour in self.tours for visit in tour.visits if visit.action == "delivery"}
         return [key for key in self.requests if key not in delivered and key not in self.turned_down]
 
+    def overtime(self) -> float:
+        late = (tour.finish - tour.vehicle.shift[1] for tour in self.tours)
+        return math.fsum(excess for excess in late if excess > 1e-6)
+
+    def kept_time(self) -> bool:
+        return not self.missed() and not self.overtime()
+
     def plan(self, search: Mapping[str, Any]) -> Plan:
         """The plan of a day that has ended."""
         routes = tuple(tour.route() for tour in self.tours)
@@ -71,12 +78,11 @@ class Day:
             reasons |= dict.fromkeys(
                 route.undelivered, "missed: delays made the delivery late; the goods stay on board"
             )
-        late = (tour.finish - tour.vehicle.shift[1] for tour in self.tours)
         outcome = {
             "turned_down": list(self.turned_down),
             "missed": missed,
             "travel_time": math.fsum(tour.travel_time for tour in self.tours),
-            "overtime": math.fsum(excess for excess in late if excess > 1e-6),
+            "overtime": self.overtime(),
         }
         return Plan(
             instance=self.roads.instance.name,

@@ -133,15 +133,18 @@ class Dispatcher:
             day.receive(new)
             _turn_down(day, new, "the policy `frozen` never revises its routes")
             return 0
+        broken = delayed and not day.ended().kept_time()
         situation = Situation(day, self._divert)
-        if delayed:
+        if broken:
             _keep_accepted(situation, planner)
         day.receive(new)
         snapshot = situation.snapshot(served(situation.outline) | {request.id for request in new})
         outline = snapshot.outline
         if snapshot.instance.requests:
             must = served(outline) | {request.id for request in new if request.required}
-            outline = planner.revise(snapshot.requiring(outline, must))
+            snapshot = snapshot.requiring(outline, must)
+            cautious = day.roads.changed and bool(outline)
+            outline = planner.revise(planner.with_time_in_hand(snapshot, day.now) if cautious else snapshot)
         situation.carry_out(outline)
         placed = served(outline)
         _turn_down(day, [each for each in new if each.id not in placed], "no vehicle could fit it in")

@@ -6,6 +6,7 @@ import numpy as np
 
 from gga.dynamic.insertion import insert, mend, rebuild, serves_as_well
 from gga.dynamic.memory import synchronise
+from gga.dynamic.reserve import with_reserve
 from gga.dynamic.snapshot import Snapshot, served
 from gga.errors import NoPlanError
 from gga.model.plan import Objective, Outline, Plan
@@ -44,11 +45,18 @@ class Planner:
         editor.refine()
         return editor.outline()
 
+    def with_time_in_hand(self, snapshot: Snapshot, now: float) -> Snapshot:
+        """The snapshot with a reserve before each deadline, unless a new request may need that time."""
+        outline = snapshot.outline
+        if not snapshot.is_served_by(outline):
+            outline = insert(snapshot, Editor(snapshot.instance, self.objective))
+        return with_reserve(snapshot, outline, now) if snapshot.is_served_by(outline) else snapshot
+
     def rescue(self, snapshot: Snapshot) -> Outline:
         """A plan that keeps as many accepted requests as it can, after travel times have changed."""
         editor = Editor(snapshot.instance, self.objective)
         mended = mend(snapshot, editor)
-        if self.policy != "gga" or len(served(mended)) == len(snapshot.instance.requests):
+        if self.policy != "gga" or snapshot.is_served_by(mended):
             return mended
         snapshot = snapshot.requiring(mended, served(mended))
         return self._search(snapshot, Editor(snapshot.instance, self.objective))

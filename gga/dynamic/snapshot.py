@@ -24,6 +24,9 @@ class Snapshot:
     carriers: dict[str, str]  # for each request that is on board or delivered, its tour
     latest: Mapping[str, float]  # each request's t_latest
 
+    def is_served_by(self, outline: Outline) -> bool:
+        return len(served(outline)) == len(self.instance.requests)
+
     def requiring(self, outline: Outline, keys: Collection[str]) -> Snapshot:
         """With `outline` in force, and these requests required."""
         requests = tuple(replace(each, required=True) if each.id in keys else each for each in self.instance.requests)

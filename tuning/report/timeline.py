@@ -16,8 +16,8 @@ from gga.model.plan import Homeward, Plan, Route, Visit
 BARS = {
     "standing": ("#e4e4e4", 0.3),
     "driving": ("#666666", 0.3),
-    "pickup": ("#1f77b4", 0.7),
-    "delivery": ("#ff9f1c", 0.7),
+    "pickup": ("#1f77b4", 0.8),
+    "delivery": ("#ff9f1c", 0.6),
 }
 """Colour and height, from the bottom layer up."""
 
