@@ -41,8 +41,8 @@ def test_a_finished_study_shows_its_verdict_table_weights_and_search(tmp_path):
         row = result.held_out[approach]
         assert f"{label} {row.mean_error_pct:.2f}% {row.sd_error_pct:.2f}% {row.best_found} of 6" in page.text
     assert f'title="greedy: {100 * result.params["repair"]["greedy"]:.1f}%"' in page.section("weights")
-    assert re.findall(r'<polyline class="(\w+)"', page.html) == ["random", "tuned"]
-    assert "Best quarter of trials rate" in page.text
+    assert re.findall(r'<polyline class="(\w+)"', page.html) == ["tuned", "random"]
+    assert "In the best 25% rate" in page.text
 
 
 def test_the_page_needs_nothing_else_and_is_the_same_each_time(tmp_path):

@@ -55,7 +55,7 @@ def progress(result: ClassResult) -> Progress | None:
     if len(searches["tuned"]) < 2:
         return None
     if result.random_trials and result.random_trials != result.trials:
-        searches = {"random": best_so_far(result.random_trials), **searches}
+        searches["random"] = best_so_far(result.random_trials)
     lines = {}
     for approach, steps in searches.items():
         corners: list[tuple[float, float]] = []

@@ -15,6 +15,7 @@ from numpy.typing import NDArray
 from scipy.special import fdtrc
 
 from gga.solvers.parameter import Choice, Number, Parameter, Params, Weights
+from tuning.report.wording import setting
 
 FEWEST_TRIALS = 8
 _LEVEL = 0.05
@@ -107,6 +108,6 @@ def _fit(model: NDArray[np.float64], ranks: NDArray[np.float64]) -> tuple[float,
 def _where(parameter: Parameter, values: list[Any]) -> str:
     if isinstance(parameter, Choice):
         value, times = Counter(values).most_common(1)[0]
-        return f"{str(value).lower() if isinstance(value, bool) else value} ({times} of {len(values)})"
-    low, high = (f"{end:.0%}" if isinstance(parameter, Weights) else f"{end:.3g}" for end in (min(values), max(values)))
+        return f"{setting(value)} ({times} of {len(values)})"
+    low, high = (f"{end:.0%}" if isinstance(parameter, Weights) else setting(end) for end in (min(values), max(values)))
     return low if low == high else f"{low} to {high}"

@@ -53,6 +53,7 @@ def _draw(study: StudyResult, result: ClassResult, seconds: float) -> SampleMap:
 def _data_uri(figure: "Figure") -> str:
     from matplotlib import rc_context
 
+    figure.set_size_inches(7.5, 5.4)  # so that the text is legible at half the page's width
     picture = io.BytesIO()
     # The browser sets the text, in fonts that have letters which ours lacks. Salt and date would vary by call.
     with rc_context({"svg.fonttype": "none", "svg.hashsalt": "ggatune"}), warnings.catch_warnings():

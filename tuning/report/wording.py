@@ -22,7 +22,7 @@ def number(value: float | None, unit: str = "") -> str:
 
 
 def percent(value: float | None) -> str:
-    return "–" if value is None else number(round(value, 2), "%") if abs(value) >= 0.1 else f"{value + 0.0:.2f}%"
+    return "–" if value is None else number(value, "%") if abs(value) >= 0.1 else f"{value + 0.0:.2f}%"
 
 
 def counted(count: int, noun: str) -> str:
@@ -33,7 +33,7 @@ def setting(value: Any) -> str:
     """A parameter's value, short."""
     if isinstance(value, bool):
         return str(value).lower()
-    return f"{value:.4g}" if isinstance(value, float) else str(value)
+    return f"{float(f'{value:.4g}'):g}" if isinstance(value, float) else str(value)
 
 
 def flat(params: Params) -> dict[str, Any]:
