@@ -34,6 +34,7 @@ class Calendar:
     """Reads the times of one file, whose dates together settle whether the day or the month comes first."""
 
     def __init__(self, cells: Iterable[object]) -> None:
+        self._known: dict[str, Moment] = {}
         self._day_first: set[bool] = set()
         for cell in cells:
             if isinstance(cell, str) and (match := _YEAR_LAST.match(cell)) and match[2] != ".":
@@ -48,16 +49,22 @@ class Calendar:
         if isinstance(cell, datetime | time):
             minutes = cell.hour * 60 + cell.minute + (cell.second + cell.microsecond / 1e6) / 60
             return Moment(minutes, cell.date() if isinstance(cell, datetime) else None)
-        text = " ".join(str(cell).lower().split())[:80]
+        text = str(cell)
+        if text not in self._known:
+            self._known[text] = self._parse(text)
+        return self._known[text]
+
+    def _parse(self, cell: str) -> Moment:
+        text = " ".join(cell.lower().split())[:80]
         clock = _CLOCK.search(text)
         written_day = (text[: clock.start()] if clock else text).removesuffix("t").strip(" ,")
-        day = self._day(written_day, str(cell)) if written_day else None
+        day = self._day(written_day, cell) if written_day else None
         if clock is None:
-            raise ValueError(f"{quote(str(cell))} is a date without a time; add one, as in {day or '2026-03-02'} 08:30")
+            raise ValueError(f"{quote(cell)} is a date without a time; add one, as in {day or '2026-03-02'} 08:30")
         hour, minute = int(clock["hour"]), int(clock["minute"] or 0)
         second = float((clock["second"] or "0").replace(",", "."))
         if minute > 59 or second >= 60 or hour > (12 if clock["half"] else 24 if day else 47):
-            raise ValueError(f"{quote(str(cell))} is no time of day; {_FORMS}")
+            raise ValueError(f"{quote(cell)} is no time of day; {_FORMS}")
         if clock["half"]:
             hour = hour % 12 + (12 if clock["half"] == "p" else 0)
         return Moment(hour * 60 + minute + second / 60, day, _zone(clock["zone"]))

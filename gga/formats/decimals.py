@@ -9,6 +9,7 @@ from collections.abc import Iterable
 from gga.model.problems import quote
 
 _OTHER = {".": ",", ",": "."}
+_PLAIN = re.compile(r"-?[0-9]+\.(?:[0-9]{1,2}|[0-9]{4,})")  # most decimals; three digits could be thousands
 _WITH_MARK = {
     mark: re.compile(
         rf"[+-]?(?:(?:[0-9]+|[1-9][0-9]{{0,2}}(?:[{other} '’][0-9]{{3}})+)(?:[{mark}][0-9]*)?|[{mark}][0-9]+)"
@@ -20,6 +21,8 @@ _WITH_MARK = {
 
 def _readings(text: str) -> dict[str, float]:
     """What the text means under each decimal mark that it fits."""
+    if _PLAIN.fullmatch(text):
+        return {".": float(text)}
     if not text.isascii():
         text = unicodedata.normalize("NFKC", text).replace("−", "-")
     return {
@@ -30,7 +33,9 @@ def _readings(text: str) -> dict[str, float]:
 
 
 def is_numeral(cell: object) -> bool:
-    return bool(_readings(cell)) if isinstance(cell, str) else type(cell) in (int, float)
+    if isinstance(cell, str):
+        return ":" not in cell and bool(_readings(cell))
+    return type(cell) in (int, float)
 
 
 class Decimals:
@@ -39,7 +44,7 @@ class Decimals:
     def __init__(self, cells: Iterable[tuple[str, object]], separator: str | None) -> None:
         self._marks: dict[str, set[str]] = defaultdict(set)
         for column, cell in cells:
-            if isinstance(cell, str) and not cell.isdigit() and len(readings := _readings(cell)) == 1:
+            if isinstance(cell, str) and ("." in cell or "," in cell) and len(readings := _readings(cell)) == 1:
                 self._marks[column] |= readings.keys()
         self._in_file = set().union(*self._marks.values())
         self._separator = separator

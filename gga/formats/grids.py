@@ -169,6 +169,7 @@ def _survey(path: FilePath, layout: Layout) -> bool:
             raise InputError(f"{path}: {cause}; save the one sheet alone, or as CSV")
         contents = [archive.read(sheet) for sheet in sheets]
     filled_rows = sum(contents[0].count(end + b"</c></row>") for end in (b"</v>", b"</is>"))
+    filled_rows -= contents[0].count(b"<v></v></c></row>")  # formulas that were filled down, and show nothing
     if len(contents) == 1 and filled_rows > 2 * LIMITS[layout.part]:
         raise InputError(f"{path}: {too_many(layout.part)}")
     return any(re.search(rb"<(\w+:)?f[ >]", content) for content in contents)
