@@ -2,6 +2,10 @@
 
 import logging
 import math
+import os
+import signal
+import threading
+import time
 from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
@@ -9,7 +13,7 @@ from pathlib import Path
 from typing import Any
 
 import pandas as pd
-from joblib import Parallel, cpu_count, delayed
+from joblib import Parallel, cpu_count, delayed, parallel_config
 
 import gga
 from gga.errors import InputError, suggestion
@@ -177,7 +181,7 @@ def _results(runs: list[_Run], jobs: int | None) -> Iterator[Row]:
 
     warm_up()
     spent = {}
-    with Parallel(min(jobs or cpu_count(), len(runs)), return_as="generator_unordered", batch_size=1) as parallel:
+    with _workers(min(jobs or cpu_count(), len(runs))) as parallel:
         for row in parallel(delayed(_solve)(run) for run in ready):
             if row["status"] == "ok":
                 spent[row["instance"], row["seed"]] = Budget(work=max(row["work"], LEAST_WORK))
@@ -189,6 +193,24 @@ def _results(runs: list[_Run], jobs: int | None) -> Iterator[Row]:
             else:
                 yield _row(run, status="failed", cause=f"there is no work to match, as {first} failed")
         yield from parallel(delayed(_solve)(run) for run in matched)
+
+
+def _workers(jobs: int) -> Parallel:
+    with parallel_config("loky", inner_max_num_threads=1, initializer=_tie_to_parent, initargs=(os.getpid(),)):
+        # Without max_nbytes=None, a large matrix would reach the kernel as a read-only memory map.
+        return Parallel(jobs, return_as="generator_unordered", batch_size=1, max_nbytes=None)
+
+
+def _tie_to_parent(parent: int) -> None:
+    """Leave Ctrl-C to the parent, and end when it does: joblib's workers would outlive one that is killed."""
+
+    def watch() -> None:
+        while os.getppid() == parent:
+            time.sleep(0.2)
+        os._exit(1)
+
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    threading.Thread(target=watch, daemon=True).start()
 
 
 def _solve(run: _Run) -> Row:

@@ -121,7 +121,7 @@ def _folder_of(config: str | Path) -> Path | None:
 
 def _read_exports(folder: Path) -> dict[Path, Mapping[str, Any]]:
     """The `[tuned_for]` table of each file in the folder that has usable features."""
-    exports = {}
+    exports: dict[Path, Mapping[str, Any]] = {}
     for path in sorted(folder.glob("*.toml")):
         if path.name.startswith("."):
             continue

@@ -5,7 +5,6 @@ import sys
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from importlib import import_module
-from importlib.util import find_spec
 from typing import Annotated
 
 import typer
@@ -59,8 +58,7 @@ def _application() -> typer.Typer:
     )
     application.callback()(_root)
     for name in COMMANDS:
-        if find_spec(f"{__name__}.{name}"):
-            application.command(name)(getattr(import_module(f"{__name__}.{name}"), name))
+        application.command(name)(getattr(import_module(f"{__name__}.{name}"), name))
     return application
 
 

@@ -1,13 +1,17 @@
 """`ggatune solve`."""
 
 import logging
-from typing import Annotated, Literal
+from typing import TYPE_CHECKING, Annotated, Literal
 
 import typer
 
 import gga
 from gga.model.plan import Plan
 from tuning.cli import INTERRUPTED, options, output
+from tuning.cli.plans import hand_over
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
 
 log = logging.getLogger(__name__)
 
@@ -34,7 +38,6 @@ def solve(
 
     Without a budget flag, the configuration's own budget applies. Ctrl-C ends the search and keeps the best plan.
     """
-    from gga.formats import plan_to_json
     from tuning.selection import choose_config
 
     budget = options.budget_from(seconds, work, iterations)
@@ -59,24 +62,15 @@ def solve(
         plan, interrupted = interruption.plan, True
         log.warning("interrupted; this is the best plan so far")
 
-    # The file comes first, so that a closed pipe cannot lose the plan.
-    if out:
-        gga.write_plan(plan, out, problem)
-        log.info("wrote %s", out)
-    if plot:
-        from tuning.report.maps import route_map, save_figure
-
-        save_figure(route_map(problem, plan), plot)
-        log.info("drew %s", plot)
-    if as_json:
-        output.print_json(plan_to_json(plan))
-    else:
-        output.print_plan(plan)
-        output.say(f"\n{_how_found(plan)}")
-    if plan.unserved:
-        log.warning("%d of %s left unserved", len(plan.unserved), output.counted(len(problem.requests), "request"))
+    hand_over(problem, plan, out=out, plot=plot, draw=_draw, as_json=as_json, footer=_how_found(plan))
     if interrupted:
         raise typer.Exit(INTERRUPTED)
+
+
+def _draw(instance: gga.Instance, plan: Plan) -> "Figure":
+    from tuning.report.maps import route_map
+
+    return route_map(instance, plan)
 
 
 def _how_found(plan: Plan) -> str:

@@ -97,7 +97,8 @@ def _colour(route: int) -> Any:
 def _draw_routes(axes: Axes, layout: _Layout, instance: Instance, plan: Plan, scale: float) -> list[Line2D]:
     """Draw the lines, and return each route's entry for the legend."""
     fleet = {vehicle.id: vehicle for vehicle in instance.vehicles}
-    tours, depot_legs, leg_colours, entries = [], [], [], []
+    depot_legs: list[NDArray[np.float64]] = []
+    tours, leg_colours, entries = [], [], []
     for index, route in enumerate(plan.routes):
         vehicle = fleet[route.vehicle]
         stops = [stop.location for stop in route.stops]
