@@ -29,15 +29,15 @@ def curves(bench: Bench) -> list[Entry]:
 def plot(entries: list[Entry], path: Path) -> None:
     figure = Figure(figsize=(7.5, 4.2), layout="constrained")
     axes = figure.subplots()
+    axes.set_xscale("log")
+    axes.set_yscale("symlog", linthresh=1)
     for solver, (label, colour, marker) in STYLES.items():
         full = [entry for entry in entries if entry.solver == solver and not entry.total("unserved")]
         gaps = [100 * (entry.total("cost") / LOWEST_TOTAL_400 - 1) for entry in full]
         if full:
             axes.plot([entry.mean_seconds for entry in full], gaps, color=colour, marker=marker, label=label)
-    axes.set_xscale("log")
-    axes.set_yscale("symlog", linthresh=1)
     axes.set_xticks([0.5, 1, 2, 5, 10])
-    low, high = axes.get_ylim()
+    low, high = axes.set_ylim(bottom=min(0, axes.get_ylim()[0]))
     axes.set_yticks([tick for tick in (-1, -0.5, 0, 0.5, 1, 2, 5, 10, 20, 50) if low <= tick <= high])
     for axis in (axes.xaxis, axes.yaxis):
         axis.set_major_formatter(FormatStrFormatter("%g"))
