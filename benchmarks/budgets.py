@@ -5,14 +5,14 @@ from pathlib import Path
 from statistics import median
 
 import numpy as np
-from gga.solvers.config import preset_names
-from gga.solvers.parameters import space
-from gga.solvers.solve import warm_up
 
 import gga
 from benchmarks.harness import data_files, parallel_map, table, verdict, write_results
 from benchmarks.runs import generated_file
 from gga.model.plan import Objective
+from gga.solvers.config import preset_names
+from gga.solvers.parameters import space
+from gga.solvers.solve import warm_up
 from tuning.space import Space, overlay
 
 LIMITS = (0.1, 0.5, 2.0)
