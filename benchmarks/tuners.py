@@ -95,7 +95,7 @@ def lead(results: list[dict[str, tuple[float, float]]], one: str, other: str) ->
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--start", default="ruether-rieck", help="the preset that the studies start from")
+    parser.add_argument("--start", default="default", help="the preset that the studies start from")
     parser.add_argument("--runs", type=int, default=600, help="for each method and study seed")
     parser.add_argument("--seeds", type=int, default=10, help="study seeds")
     parser.add_argument("--smac", metavar="PYTHON", help="the interpreter of an environment with `pip install smac`")

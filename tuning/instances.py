@@ -73,7 +73,7 @@ def gather(table: ClassTable, folder: Path, seed: int, *, read: bool) -> Instanc
         raise InputError(f"there is no fleet file {fleet}; paths are relative to the study file")
     train = _matches(table.train or table.instances or [], folder, fleet)
     test = _matches(table.test or [], folder, fleet)
-    if both := [path for path in test if path in set(train)]:
+    if both := sorted(set(train) & set(test)):
         raise InputError(_overlap(f"{both[0]} is in both" + (f", and {len(both) - 1} more" if both[1:] else "")))
     names = _names(train + test)
     if table.instances:

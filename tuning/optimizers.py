@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
 import numpy as np
+from scipy.spatial.distance import cdist
 
 from gga.solvers.parameter import Params
 from tuning.identity import config_id
@@ -19,6 +20,9 @@ if TYPE_CHECKING:
 XI, XI_DECAY = 0.1, 0.8
 """ξ of (35) in standard deviations, and its fall per trial. It ignores `trials`, so raising that changes no trial."""
 
+PROBE_EVERY = 3
+"""One guided trial in so many keeps its distance from all earlier ones."""
+
 _MOST_MODELLED = 250
 
 
@@ -26,6 +30,7 @@ class RandomSearch:
     def __init__(self, space: Space, tuner: Tuner) -> None:
         self.space = space
         self.tuner = tuner
+        self._seen: set[int] = set()
 
     def propose(self, done: Sequence[Entrant], running: Sequence[Entrant], seed: int) -> Params | None:
         """A configuration not tried yet, or None if the space seems to have no more."""
@@ -36,8 +41,8 @@ class RandomSearch:
         return sorted((entrant for entrant in done if entrant.complete), key=lambda entrant: entrant.mean)
 
     def _first_new(self, points: Points, tried: Sequence[Entrant]) -> Params | None:
-        seen = {config_id(entrant.params) for entrant in tried}
-        return next((params for params in map(self.space.decode, points) if config_id(params) not in seen), None)
+        self._seen.update(config_id(entrant.params) for entrant in tried[len(self._seen) :])  # `tried` only grows
+        return next((params for params in map(self.space.decode, points) if config_id(params) not in self._seen), None)
 
 
 class BayesianOptimization(RandomSearch):
@@ -56,11 +61,16 @@ class BayesianOptimization(RandomSearch):
             return model.expected_improvement(candidates, known.min(), XI * XI_DECAY**guided)
 
         rng = np.random.default_rng(seed)
+        centres = points[np.argsort(known, kind="stable")[:3]]
         if self.tuner.candidates == "uniform":
             candidates = self.space.draw(rng, 5000)
+        elif guided % PROBE_EVERY == PROBE_EVERY - 1:
+            # A model that is sure and wrong proposes the same spot for ever, so now and then it must look beside it.
+            candidates = self.space.around(rng, centres[:1], 1000)
+            tried = self.space.encode([entrant.params for entrant in (*done, *running)])
+            candidates = _best_first(candidates, cdist(candidates, tried).min(axis=1))[:200]
         else:
             # Uniform draws seldom come near the best trials once there are more than a few parameters.
-            centres = points[np.argsort(known, kind="stable")[:3]]
             candidates = np.vstack([self.space.draw(rng, 300), self.space.around(rng, centres, 700)])
             centres = _best_first(candidates, promise(candidates))[:10]
             candidates = np.vstack([centres, self.space.around(rng, centres, 500)])

@@ -19,7 +19,7 @@ SEARCH_CONFIDENCE = 0.8
 THRIFTY_CONFIDENCE = 0.25
 """Below a half, so that a trial must be ahead to stay. Near an optimum many trials tie, and none is worth its runs."""
 
-SHARE = 0.2
+SHARE = 0.15
 """Of the runs after its first look, what the average trial may take before the race turns thrifty."""
 
 CONFIRM_CONFIDENCE = 0.95
@@ -65,10 +65,24 @@ def allowance(pairs: int) -> float:
     return first + SHARE * (pairs - first)
 
 
-def search_confidence(done: Sequence[Entrant], pairs: int) -> float:
-    """How sure the next trial's tests must be. The start and one more full trial come free."""
-    spent = sum(entrant.runs for entrant in done)
-    return SEARCH_CONFIDENCE if spent <= 2 * pairs + len(done) * allowance(pairs) else THRIFTY_CONFIDENCE
+class Field:
+    """The entrants whose races are over, in order, with their leader and the runs that they took."""
+
+    def __init__(self, start: Entrant) -> None:
+        self.done = [start]
+        self.leader = start
+        self.spent = start.runs
+
+    def add(self, entrant: Entrant) -> None:
+        self.done.append(entrant)
+        self.spent += entrant.runs
+        if entrant.complete and entrant.mean < self.leader.mean:
+            self.leader = entrant
+
+    def confidence(self) -> float:
+        """How sure the next trial's tests must be. The start and one more full trial come free."""
+        pairs = self.leader.runs
+        return SEARCH_CONFIDENCE if self.spent <= 2 * pairs + len(self.done) * allowance(pairs) else THRIFTY_CONFIDENCE
 
 
 def behind(scores: Sequence[float], leader: Sequence[float], confidence: float) -> bool:

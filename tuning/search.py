@@ -77,36 +77,35 @@ class Search:
 
     async def _explore(self, start: Entrant) -> list[Entrant]:
         """Trial n begins when trial n - `batch` has ended, and knows the results of none after that."""
-        done = [start]
+        field = race.Field(start)
         running: deque[tuple[Entrant, asyncio.Task[None]]] = deque()
         async with asyncio.TaskGroup() as tasks:
             for number in range(1, self._tuner.trials):
-                while running and (len(running) >= self._tuner.batch or not self._affords(done, len(running) + 1)):
+                while running and (len(running) >= self._tuner.batch or not self._affords(field, len(running) + 1)):
                     entrant, task = running.popleft()
                     await task
-                    done.append(entrant)
-                params = await self._propose(done, [entrant for entrant, _ in running])
+                    field.add(entrant)
+                params = await self._propose(field, [entrant for entrant, _ in running])
                 if params is None:
                     break
                 entrant = self._enter(number, params)
-                leader = min((other for other in done if other.complete), key=lambda other: other.mean)
-                confidence = race.search_confidence(done, len(self._train))
-                running.append((entrant, tasks.create_task(self._race(entrant, leader, confidence))))
-        return done + [entrant for entrant, _ in running]
+                running.append((entrant, tasks.create_task(self._race(entrant, field.leader, field.confidence()))))
+        return field.done + [entrant for entrant, _ in running]
 
-    def _affords(self, done: Sequence[Entrant], more: int) -> bool:
+    def _affords(self, field: race.Field, more: int) -> bool:
         """Whether `runs` has room for more trials and the confirmation, even if none is dropped."""
-        needed = sum(entrant.runs for entrant in done) + (more + self._tuner.confirmed) * len(self._train)
+        needed = field.spent + (more + self._tuner.confirmed) * len(self._train)
         return self._tuner.runs is None or needed <= self._tuner.runs
 
-    async def _propose(self, done: list[Entrant], running: list[Entrant]) -> Params | None:
-        number = len(done) + len(running)
+    async def _propose(self, field: race.Field, running: list[Entrant]) -> Params | None:
+        number = len(field.done) + len(running)
         if recorded := self._course.recall(self._method, number):
             return recorded.params  # quicker than fitting again, and sure to be the same on another processor
-        if not self._affords(done, len(running) + 1):
+        if not self._affords(field, len(running) + 1):
             return None
         # The seed ignores the method, so the random baseline shares the initial trials, and their runs.
-        return await asyncio.to_thread(self._optimizer.propose, done, running, seed_of(self._course.seed, number))
+        seed = seed_of(self._course.seed, number)
+        return await asyncio.to_thread(self._optimizer.propose, field.done, running, seed)
 
     async def _race(self, entrant: Entrant, leader: Entrant, confidence: float) -> None:
         for runs in race.looks(len(self._train), race=self._tuner.race):
@@ -120,18 +119,18 @@ class Search:
     async def _confirm(self, finalists: list[Entrant]) -> Entrant | None:
         """Race the finalists on fresh seeds. Of those that stay, the best over all its runs wins."""
         again = {finalist: Entrant(finalist.number, finalist.params) for finalist in finalists}
-        field = list(again.values())
+        staying = list(again.values())
         for runs in race.looks(len(self._fresh), race=self._tuner.race):
-            await asyncio.gather(*(self._extend(entrant, "confirm", self._fresh[:runs]) for entrant in field))
-            field = [entrant for entrant in field if not entrant.failed]
-            if self._tuner.race and field and runs >= race.FIRST_LOOK:
-                leader = min(field, key=lambda entrant: entrant.mean)
-                field = [e for e in field if not race.behind(e.scores, leader.scores, race.CONFIRM_CONFIDENCE)]
-                if len(field) == 1:
+            await asyncio.gather(*(self._extend(entrant, "confirm", self._fresh[:runs]) for entrant in staying))
+            staying = [entrant for entrant in staying if not entrant.failed]
+            if self._tuner.race and staying and runs >= race.FIRST_LOOK:
+                leader = min(staying, key=lambda entrant: entrant.mean)
+                staying = [e for e in staying if not race.behind(e.scores, leader.scores, race.CONFIRM_CONFIDENCE)]
+                if len(staying) == 1:
                     break
         for finalist, entrant in again.items():
             self._note(finalist, entrant)
-        stayed = [finalist for finalist in finalists if again[finalist] in field]
+        stayed = [finalist for finalist in finalists if again[finalist] in staying]
         return min(stayed, key=lambda finalist: (finalist.mean + again[finalist].mean, finalist.number), default=None)
 
     async def _extend(self, entrant: Entrant, phase: Phase, pairs: Sequence[Pair]) -> None:
@@ -153,8 +152,8 @@ class Search:
         """Record how a race ended. A confirmation from before `trials` was raised stays in the record."""
         trial = self._course.recall(self._method, entrant.number)
         assert trial is not None
-        if trial.status == "running":
-            score = None if entrant.failed else entrant.mean
+        if entrant.runs > trial.runs:
+            score = None if entrant.failed else entrant.mean if entrant.number else 0.0
             trial = replace(trial, status="dropped" if entrant.dropped else "complete", score=score, runs=entrant.runs)
         if again and again.runs > trial.confirm_runs:
             trial = replace(trial, confirm_score=None if again.failed else again.mean, confirm_runs=again.runs)

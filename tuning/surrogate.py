@@ -15,7 +15,7 @@ from threadpoolctl import ThreadpoolController
 from tuning.space import Points
 
 _THREADS = ThreadpoolController()
-_SCALE = 0.5
+_CURVATURE = 10.0  # of the prior mean: a corner is expected to be 2.5 standard deviations worse than the centre
 _MOST_FITTED = 80  # the kernel is fitted to no more points, so that a proposal stays quick in a long study
 
 
@@ -38,28 +38,42 @@ class Surrogate:
         spread = scores.std() or 1.0
         self.observed = (scores - scores.mean()) / spread
         self._points = points
+        self._curvature = _CURVATURE if fitted else 0.0
+        self._level = self._bowl(points).mean()
         self._variances = variances / spread**2 + 1e-8
         kernel = WhiteKernel(0.05, (1e-5, 2.0))
         if fitted:
             # Distances in the unit cube grow with the root of its dimension, and so must the scales that we expect.
-            scales = np.full(points.shape[1], _SCALE * np.sqrt(points.shape[1]))
+            scales = np.full(points.shape[1], 0.5 * np.sqrt(points.shape[1]))
             kernel += ConstantKernel(1.0, (0.02, 50.0)) * Matern(scales, (0.05, 100.0), nu=2.5)
         else:
             kernel += Matern(1.0, "fixed", nu=2.5)
         some = np.linspace(0, len(points) - 1, min(len(points), _MOST_FITTED)).astype(int)
         with _quietly():
             fit = GaussianProcessRegressor(kernel, alpha=self._variances[some], optimizer=_most_probable)
-            self._kernel = fit.fit(points[some], self.observed[some]).kernel_
+            self._kernel = fit.fit(points[some], (self.observed - self._prior(points))[some]).kernel_
             self._process = self._conditioned(points, self.observed, self._variances)
 
     def _conditioned(self, points: Points, scores: Points, variances: Points) -> GaussianProcessRegressor:
         # `noise` keeps the noise kernel out of the predicted deviation.
         process = GaussianProcessRegressor(self._kernel, alpha=variances, optimizer=None, noise="gaussian")
-        return process.fit(points, scores)
+        return process.fit(points, scores - self._prior(points))
+
+    def _bowl(self, points: Points) -> Points:
+        return self._curvature * ((points - 0.5) ** 2).mean(axis=1)
+
+    def _prior(self, points: Points) -> Points:
+        """A shallow bowl, as ranges are chosen to hold the optimum. A flat prior follows any slope to the edge."""
+        return self._bowl(points) - self._level
 
     def mean(self, points: Points) -> Points:
         with _quietly():
-            return self._process.predict(points)
+            return self._process.predict(points) + self._prior(points)
+
+    def predict(self, points: Points, return_std: bool) -> tuple[Points, Points]:
+        """Mean and deviation, as `gaussian_ei` asks for them."""
+        residual, deviation = self._process.predict(points, return_std=return_std)
+        return residual + self._prior(points), deviation
 
     def expect(self, pending: Points) -> None:
         """Take trials that are still running as scoring what is predicted, so that they are not proposed again."""
@@ -71,7 +85,7 @@ class Surrogate:
     def expected_improvement(self, points: Points, incumbent: float, xi: float) -> Points:
         """Equation (35)."""
         with _quietly():
-            return gaussian_ei(points, self._process, y_opt=incumbent, xi=xi)
+            return gaussian_ei(points, self, y_opt=incumbent, xi=xi)
 
 
 def _tamed(scores: Points, variances: Points) -> tuple[Points, Points]:
