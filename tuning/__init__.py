@@ -9,17 +9,23 @@ if TYPE_CHECKING:
     from tuning.dry_run import preview
     from tuning.errors import StudyError
     from tuning.exports import export
+    from tuning.report import write_report
     from tuning.results import read_results
     from tuning.selection import choose_config
+    from tuning.tracking import mirror, mlflow_client, serve_ui
 
 __all__ = [
     "StudyError",
     "choose_config",
     "compare",
     "export",
+    "mirror",
+    "mlflow_client",
     "preview",
     "read_results",
+    "serve_ui",
     "tune",
+    "write_report",
 ]
 
 _HOMES = {
@@ -27,9 +33,13 @@ _HOMES = {
     "choose_config": "selection",
     "compare": "comparison",
     "export": "exports",
+    "mirror": "tracking",
+    "mlflow_client": "tracking",
     "preview": "dry_run",
     "read_results": "results",
+    "serve_ui": "tracking",
     "tune": "driver",
+    "write_report": "report",
 }
 
 

@@ -1,5 +1,6 @@
 """Serving MLflow's UI on this machine."""
 
+import logging
 import os
 import signal
 import socket
@@ -44,6 +45,7 @@ def serve_ui(port: int | None = None, tracking_uri: str | None = None, say: Call
             "or go to the folder where a study was run, or give --tracking-uri"
         )
     port = _free_port(port)
+    logging.getLogger(__name__).info("starting MLflow's server, which takes some seconds")
     contents = _contents(store, f"http://{HOST}:{port}")
     with _server(store, port) as server:
         for line in [*contents, f"Serving {store}. Press Ctrl-C to stop."]:
