@@ -17,7 +17,7 @@ PAPER = (
     *(1.75, 1.36, 3.60, 0.50, 2.60, 1.01, 5.38, 4.49, 0.57),
     *(0.64, 0.36, 0.08, 0.05, 0.03, 0.20, 0.62, 0.59, 2.93),
 )
-FIRST_PLAN, REVISION, STATIC = 0.005, 0.0025, 0.0075  # work per node
+FIRST_PLAN, REVISION, STATIC = 0.005, 0.005, 0.0075  # work per node
 
 
 def ratios(case: tuple[int, int, int]) -> list[float]:

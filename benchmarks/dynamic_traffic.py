@@ -48,7 +48,7 @@ def drive(job: tuple[Path, range]) -> list[float]:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--days", type=int, default=6, help="days of traffic per file; the paper has 20")
+    parser.add_argument("--days", type=int, default=5, help="days of traffic per file; the paper has 20")
     parser.add_argument("--jobs", type=int, default=2)
     arguments = parser.parse_args()
     warm_up()

@@ -73,9 +73,9 @@ class Dispatcher:
         chosen = load_config("default" if config is None else config)
         if chosen.solver == "exact":
             raise InputError("the exact solver cannot dispatch, as it turns no request down; choose a GGA or ALNS")
-        budget = _budget(budget, DEFAULT_BUDGET if config is None else chosen.budget)
+        self._budget = _budget(budget, DEFAULT_BUDGET if config is None else chosen.budget)
         warm_up()
-        self._planner = Planner(policy, chosen, budget, objective, seed)
+        self._planner = Planner(policy, chosen, self._budget, objective, seed)
         self._day = Day.of(instance)
         self._waiting = instance.requests
         self._divert = divert
@@ -109,7 +109,8 @@ class Dispatcher:
         if again := [request.id for request in new if request.id in self._day.requests]:
             raise InputError(f"request {again[0]!r} has been given before; give each new request its own id")
 
-        day, planner = self._day.copy(), replace(self._planner, budget=_budget(budget, self._planner.budget))
+        planner = replace(self._planner, budget=_budget(budget, self._budget), share_left=1.0)
+        day = self._day.copy()
         day.drive(float(time))
         day.roads = roads
         try:
@@ -121,8 +122,7 @@ class Dispatcher:
         log = (*self._log, entry)
         plan = ended.plan(_search(planner, log))
         accepted = {request.id: request.id not in day.turned_down for request in new}
-        self._day, self._planner = day, replace(planner, budget=self._planner.budget)
-        self._waiting, self._log = (), log
+        self._day, self._planner, self._waiting, self._log = day, planner, (), log
         return Revision(day.now, plan, accepted, tuple(plan.search["missed"]), entry["seconds"])
 
     def _revise(self, day: Day, planner: Planner, new: Sequence[Request], delayed: bool) -> int:

@@ -16,6 +16,7 @@ from gga.solvers.editor import Editor
 from gga.solvers.solve import evolve, solve
 
 WORK_PER_SQUARED_REQUEST = 0.0005  # A handful of open requests cannot use more, so the search stops there.
+RESCUE_SHARE = 0.3  # of a revision's budget
 
 
 @dataclass
@@ -28,6 +29,7 @@ class Planner:
     objective: Objective
     seed: int
     population: list[Outline] = field(default_factory=list)
+    share_left: float = 1.0  # of the present revision's budget
     searches: int = 0
     work: float = 0.0
     iterations: int = 0
@@ -40,7 +42,7 @@ class Planner:
         if self.policy == "rebuild":
             return rebuild(snapshot, editor)
         if self.policy == "gga" or not self.searches:  # `refine` and `frozen` search for their first plan only.
-            return self._search(snapshot, editor)
+            return self._search(snapshot, editor, self.share_left)
         insert(snapshot, editor)
         editor.refine()
         return editor.outline()
@@ -56,16 +58,15 @@ class Planner:
         """A plan that keeps as many accepted requests as it can, after travel times have changed."""
         editor = Editor(snapshot.instance, self.objective)
         mended = mend(snapshot, editor)
-        if self.policy != "gga" or snapshot.is_served_by(mended):
+        if self.policy != "gga" or self.share_left < 1 or snapshot.is_served_by(mended):
             return mended
         snapshot = snapshot.requiring(mended, served(mended))
-        return self._search(snapshot, Editor(snapshot.instance, self.objective))
+        return self._search(snapshot, Editor(snapshot.instance, self.objective), RESCUE_SHARE)
 
-    def _search(self, snapshot: Snapshot, editor: Editor) -> Outline:
+    def _search(self, snapshot: Snapshot, editor: Editor, share: float) -> Outline:
         inserted = insert(snapshot, editor)
-        budget = self.budget
-        if budget.work is not None:
-            budget = Budget(work=min(budget.work, WORK_PER_SQUARED_REQUEST * len(snapshot.instance.requests) ** 2))
+        budget = _part_of(self.budget, share, len(snapshot.instance.requests))
+        self.share_left -= share
         seed = int(np.random.default_rng([self.seed, self.searches]).integers(2**31))
         self.searches += 1
         try:
@@ -80,6 +81,14 @@ class Planner:
         self.iterations += plan.search["iterations"]
         found = _outline(plan)
         return found if serves_as_well(snapshot, found, inserted) else inserted
+
+
+def _part_of(budget: Budget, share: float, requests: int) -> Budget:
+    if budget.work is not None:
+        return Budget(work=min(share * budget.work, WORK_PER_SQUARED_REQUEST * requests**2))
+    if budget.seconds is not None:
+        return Budget(seconds=share * budget.seconds)
+    return Budget(iterations=max(1, round(share * (budget.iterations or 0))))
 
 
 def _outline(plan: Plan) -> Outline:

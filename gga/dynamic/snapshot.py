@@ -58,6 +58,9 @@ class Situation:
         self._in_use = Counter(tour.vehicle.id for tour in own)
         self._carriers = {key: tour.name for tour in own for key in tour.on_board}
         self._carriers |= {visit.request: tour.name for tour in own for visit in tour.visits}
+        # Without the triangle inequality a vehicle may need its stops to get home in time, so they stay with it.
+        hurried = (tour for tour in self._free if not day.roads.changed and self._home_by(tour) > tour.vehicle.shift[1])
+        self._tied = {key: tour.name for tour in hurried if tour.left for key, _ in tour.todo}
 
         self.on_board = {key for tour in self._free for key in tour.on_board}
         self.outline: Outline = [(tour.name, tour.todo) for tour in self._free if tour.todo] + [
@@ -133,6 +136,8 @@ class Situation:
         """The request in terms of the snapshot's vehicles, or None if none of them may take it."""
         if request.id in self.on_board:
             return replace(request, pickup=None, vehicles=(self._carriers[request.id],), required=False)
+        if request.id in self._tied:
+            return replace(request, vehicles=(self._tied[request.id],), required=False)
         if request.vehicles is None and (request.pickup or not gone):
             return replace(request, required=False) if request.required else request
         allowed = tuple(
@@ -142,11 +147,13 @@ class Situation:
         )
         return replace(request, vehicles=allowed, required=False) if allowed else None
 
+    def _home_by(self, tour: Tour) -> float:
+        roads, end = self._day.roads, tour.vehicle.end
+        return tour.clock + (0.0 if end is None else roads.leg(tour.place, roads.index[end])[1] / tour.vehicle.speed)
+
     def _under_way(self, tour: Tour, start: str, keys: Collection[str]) -> Vehicle:
-        vehicle, roads = tour.vehicle, self._day.roads
-        earliest_end = tour.clock
-        if roads.changed and vehicle.end is not None:  # Traffic may have made overtime certain.
-            earliest_end += roads.leg(tour.place, roads.index[vehicle.end])[1] / vehicle.speed
+        vehicle = tour.vehicle
+        earliest_end = self._home_by(tour) if self._day.roads.changed else tour.clock  # Overtime may be certain.
         stranded = sum(quantity for key, quantity in tour.on_board.items() if key not in keys)
         return replace(
             vehicle,

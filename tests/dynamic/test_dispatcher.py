@@ -123,6 +123,30 @@ def test_new_locations_of_a_matrix_instance_need_the_enlarged_matrix():
     assert desk.update(0, **news, distances=enlarged).plan.distance == 14
 
 
+@every_policy
+def test_a_vehicle_keeps_the_stops_without_which_it_would_get_home_late(policy):
+    roads = line_durations()
+    roads[5, 0] = 500
+    instance = replace(line(order("a", None, 50), order("b", 60, 70), count=2, until=300), durations=roads)
+    instance = replace(instance, distances=line_durations())
+    desk = dispatcher(instance, policy)
+    desk.update(0)
+    far = order("c", None, 100)
+    plan = desk.update(10, [far]).plan
+    assert gga.replay(replace(instance, requests=(*instance.requests, far)), plan).violations == ()
+
+
+def test_a_revision_under_traffic_keeps_time_in_hand():
+    """Serving `b` first would save distance, but bring the van to `a` at 90, just as its window closes."""
+    requests = order("a", None, 70, deliver_by=90), replace(order("b", None, 20), delivery=gga.Stop("20", service=20))
+    instance = line(*requests)
+    instance = replace(instance, vehicles=(replace(instance.vehicles[0], end=None),))
+    desk = dispatcher(instance)
+    assert desk.update(0, durations=line_durations(1.2)).plan.distance == 120
+    assert desk.update(0, durations=line_durations()).plan.distance == 120
+    assert desk.update(0, durations=line_durations(0.5)).plan.distance == 70
+
+
 BAD_CALLS = {
     "cannot go back": {"time": 5},
     "time must be a number": {"time": float("nan")},

@@ -4,7 +4,7 @@ from gga.dynamic.day import Day
 from gga.dynamic.memory import synchronise
 from gga.dynamic.snapshot import Situation, served
 from gga.solvers.editor import Editor
-from tests.dynamic.days import REVISING, dispatcher, line, order
+from tests.dynamic.days import REVISING, dispatcher, line, line_durations, order
 
 
 def both(*names):
@@ -68,3 +68,13 @@ def test_searching_beats_both_heuristics_on_a_day_with_time_to_react():
     cost = {policy: gga.simulate(instance, policy, budget=budget).cost for policy in REVISING}
     assert cost["gga"] < min(cost["insert"], cost["rebuild"])
     assert cost["refine"] < cost["insert"]
+
+
+def test_a_revision_that_must_first_rescue_requests_stays_within_one_budget():
+    desk = gga.Dispatcher(
+        line(order("a", None, 100, deliver_by=110), order("b", 20, 30)), budget=gga.Budget(iterations=10)
+    )
+    before = desk.update(0).plan.search["iterations"]
+    revision = desk.update(10, durations=line_durations(2))
+    assert revision.at_risk == ("a",)
+    assert 0 < revision.plan.search["iterations"] - before <= 10

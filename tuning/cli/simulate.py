@@ -1,8 +1,7 @@
 """`ggatune simulate`."""
 
-import logging
 from dataclasses import replace
-from typing import Annotated, Literal
+from typing import TYPE_CHECKING, Annotated, Literal
 
 from typer import Option
 
@@ -10,8 +9,10 @@ import gga
 from gga.errors import InputError
 from gga.model.plan import Plan
 from tuning.cli import options, output
+from tuning.cli.plans import hand_over
 
-log = logging.getLogger(__name__)
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
 
 
 def simulate(
@@ -53,7 +54,6 @@ def simulate(
     """
     from generators import with_known, with_urgency
     from gga.dynamic.dispatcher import DEFAULT_BUDGET
-    from gga.formats import plan_to_json
     from tuning.selection import choose_config
 
     budget = options.budget_from(seconds, work, iterations) or (DEFAULT_BUDGET if config == "default" else None)
@@ -85,22 +85,13 @@ def simulate(
         )
     plan = replace(plan, search={**plan.search, "urgency": urgency, "known": known})
 
-    if out:
-        gga.write_plan(plan, out, problem)
-        log.info("wrote %s", out)
-    if plot:
-        from tuning.report.maps import save_figure
-        from tuning.report.timeline import timeline
+    hand_over(problem, plan, out=out, plot=plot, draw=_draw, as_json=as_json, footer=_how_driven(plan))
 
-        save_figure(timeline(problem, plan), plot)
-        log.info("drew %s", plot)
-    if as_json:
-        output.print_json(plan_to_json(plan))
-    else:
-        output.print_plan(plan)
-        output.say(f"\n{_how_driven(plan)}")
-    if plan.unserved:
-        log.warning("%d of %s left unserved", len(plan.unserved), output.counted(len(problem.requests), "request"))
+
+def _draw(instance: gga.Instance, plan: Plan) -> "Figure":
+    from tuning.report.timeline import timeline
+
+    return timeline(instance, plan)
 
 
 def _how_driven(plan: Plan) -> str:
