@@ -1,4 +1,4 @@
-"""Optuna's TPE and SMAC3 on a `Bench`, each with its default settings and knowing the start."""
+"""Optuna's TPE and SMAC3 on a `Bench`, each knowing the start."""
 
 import json
 import math
@@ -82,12 +82,18 @@ def optuna_tpe(bench: Bench, runs: int, seeds: int) -> Params:
     return box.params(study.best_params)
 
 
-def smac(bench: Bench, runs: int, seeds: int, python: str) -> Params:
+def smac(bench: Bench, runs: int, seeds: int, python: str, thorough: bool = False) -> Params:
     """SMAC picks instances and seeds itself. The start's runs that make the scale are not charged to it."""
     box, scale = Boxed(bench), _scale(bench, seeds)
     command = [python, "-I", str(Path(__file__).with_name("smac_server.py"))]
     with subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, text=True) as server:
-        task = {"space": box.tables, "instances": list(bench.train), "runs": runs, "seed": bench.seed}
+        task = {
+            "space": box.tables,
+            "instances": list(bench.train),
+            "runs": runs,
+            "seed": bench.seed,
+            "thorough": thorough,
+        }
         print(json.dumps(task), file=server.stdin, flush=True)
         for wanted in map(json.loads, server.stdout):
             params = box.params(wanted["values"])

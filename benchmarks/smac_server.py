@@ -11,6 +11,7 @@ from pathlib import Path
 
 from ConfigSpace import Categorical, ConfigurationSpace, Float, Integer
 from smac import AlgorithmConfigurationFacade, Scenario
+from smac.acquisition.maximizer import LocalAndSortedRandomSearch
 from smac.runhistory import TrialValue
 
 
@@ -40,7 +41,14 @@ def main() -> None:
             seed=task["seed"],
             output_directory=Path(folder),
         )
-        smac = AlgorithmConfigurationFacade(scenario, lambda config, instance, seed: 0.0, logging_level=False)
+        # By default, choosing a run takes SMAC many times longer than the run itself.
+        quick = LocalAndSortedRandomSearch(
+            space, challengers=300, local_search_iterations=2, max_steps=20, seed=task["seed"]
+        )
+        maximizer = None if task["thorough"] else quick
+        smac = AlgorithmConfigurationFacade(
+            scenario, lambda config, instance, seed: 0.0, acquisition_maximizer=maximizer, logging_level=False
+        )
         for _ in range(task["runs"]):
             trial = smac.ask()
             send(trial.config, instance=trial.instance, seed=int(trial.seed))

@@ -54,7 +54,8 @@ def study_of(seed: int, start: str) -> Study:
         return load_study(Path(folder, "study.toml"))
 
 
-def methods(bench: Bench, runs: int, smac_python: str | None) -> dict[str, Callable[[], Params]]:
+def methods(bench: Bench, options: argparse.Namespace) -> dict[str, Callable[[], Params]]:
+    runs = options.runs
     plain = PLAIN | {"seeds": SEEDS, "trials": runs // (SEEDS * len(bench.train))}
     found = {
         OURS: partial(bench.tune, seeds=SEEDS, trials=runs, runs=runs),
@@ -63,7 +64,10 @@ def methods(bench: Bench, runs: int, smac_python: str | None) -> dict[str, Calla
         "random search": partial(bench.tune, **plain, method="random"),
         "Optuna (TPE)": partial(rival_tuners.optuna_tpe, bench, runs, SEEDS),
     }
-    return found | ({"SMAC3": partial(rival_tuners.smac, bench, runs, SEEDS, smac_python)} if smac_python else {})
+    if options.smac:
+        name = "SMAC3" if options.thorough else "SMAC3, shortened acquisition search"
+        found[name] = partial(rival_tuners.smac, bench, runs, SEEDS, options.smac, options.thorough)
+    return found
 
 
 def contest(options: argparse.Namespace, seed: int) -> dict[str, tuple[float, float]]:
@@ -78,7 +82,7 @@ def contest(options: argparse.Namespace, seed: int) -> dict[str, tuple[float, fl
         return cache.keep(f"{config_id(params)} {instance} {run_seed}", lambda: subject.target.run(job).value)
 
     bench = Bench(cost, Space(subject.space), seed, [s.name for s in found.train], [s.name for s in found.test])
-    searches = methods(bench, options.runs, options.smac)
+    searches = methods(bench, options)
     chosen = {name: cache.keep(f"{name} {options.runs}", search) for name, search in searches.items()}
     pairs = pairs_of(seed, "test", bench.test, SEEDS)
     return {
@@ -99,6 +103,7 @@ def main() -> None:
     parser.add_argument("--runs", type=int, default=600, help="for each method and study seed")
     parser.add_argument("--seeds", type=int, default=10, help="study seeds")
     parser.add_argument("--smac", metavar="PYTHON", help="the interpreter of an environment with `pip install smac`")
+    parser.add_argument("--thorough", action="store_true", help="SMAC's full acquisition search: over an hour more")
     parser.add_argument("--cache", type=Path, default=ROOT / "studies" / "benchmark-tuners")
     parser.add_argument("--jobs", type=int, default=2)
     options = parser.parse_args()
@@ -118,8 +123,9 @@ def main() -> None:
         "Tuners at equal solver runs",
         f"`{options.start}` in the space `wide` on `{CLASS}` at work {WORK}. Each method has {options.runs} runs on "
         f"10 training instances, confirmation included; its choice is judged on 20 others with {SEEDS} seeds. "
-        f"Study seeds 1 to {options.seeds}, with paired 95% t-intervals over them. Optuna and SMAC3 have their default "
-        "settings, begin with the start, and see the same scores.",
+        f"Study seeds 1 to {options.seeds}, with paired 95% t-intervals over them. Optuna and SMAC3 begin with the "
+        "start and see the same scores. Their settings are the defaults, except that a shortened SMAC3 "
+        "seeks each configuration among 300 random ones and 2 local searches, not 5,000 and 10.",
         table(("method", "held-out cost", "saving over the start, %", "ours saves more by, points"), rows),
         f"With half the runs, ours saves {lead(results, HALF, PAPER)} points more than the paper's protocol.",
         packages=("scikit-optimize", "optuna"),

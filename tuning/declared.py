@@ -27,10 +27,12 @@ def declare(
         if isinstance(parameter, Number):
             _check_range(parameter)
         if table.default is not None:
-            return replace(parameter, default=parameter.check(_default(table)))
-        if start is None:
+            default: Any = parameter.check(_default(table))
+        elif start is not None:
+            default = start[name]
+        else:
             raise InputError("a function or a command has no preset to start from; add `default = …`")
-        return replace(parameter, default=start[name])
+        return replace(parameter, default=default)
     except InputError as error:
         raise InputError(f"space.{name}: {error}") from None
 

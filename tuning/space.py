@@ -72,7 +72,7 @@ class Space:
 
 def flatten(params: Mapping[str, Any]) -> dict[str, Any]:
     """A value per name, with weights as `repair.greedy`."""
-    flat = {}
+    flat: dict[str, Any] = {}
     for name, value in params.items():
         flat |= {f"{name}.{option}": w for option, w in value.items()} if isinstance(value, dict) else {name: value}
     return flat

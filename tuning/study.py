@@ -159,7 +159,7 @@ def _built_in(file: StudyFile, folder: Path) -> Subject:
     else:
         space = tuple(parameters.space(config.solver, table.space or "operators"))
     start = {parameter.name: _within(parameter, config.params[parameter.name]) for parameter in space}
-    described = {"solver": config.solver, "config": config.name, "objective": table.objective}
+    described: dict[str, Any] = {"solver": config.solver, "config": config.name, "objective": table.objective}
     described |= {"simulate": table.simulate.model_dump(exclude_none=True)} if table.simulate else {}
     alns = SolverTarget(gga.load_config("default", solver="alns"), table.objective)
     return Subject(

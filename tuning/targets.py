@@ -96,7 +96,7 @@ class SolverTarget:
             instance = generators.with_urgency(instance, self.simulate.urgency)
         if self.simulate.known is not None:
             instance = generators.with_known(instance, self.simulate.known, job.seed)
-        day = {"policy": self.simulate.policy, "traffic": self.simulate.traffic}
+        day: dict[str, Any] = {"policy": self.simulate.policy, "traffic": self.simulate.traffic}
         return gga.simulate(instance, config=config, budget=job.budget, objective=self.objective, seed=job.seed, **day)
 
 
