@@ -6,7 +6,7 @@ import math
 import os
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
-from numbers import Real
+from numbers import Integral, Real
 from time import perf_counter
 from typing import Any, TypeVar, get_args
 
@@ -17,9 +17,12 @@ from gga.dynamic.day import Day
 from gga.dynamic.policies import Planner
 from gga.dynamic.snapshot import Situation, served
 from gga.errors import InputError, NoPlanError, suggestion
+from gga.formats.clock import show_time
+from gga.model.checker import check
 from gga.model.instance import Instance, Location, Request
 from gga.model.plan import Objective, Plan
 from gga.model.reasons import why_unservable
+from gga.model.schedule import build_plan
 from gga.model.validate import validate
 from gga.solvers.budget import Budget
 from gga.solvers.config import Config, load_config
@@ -67,7 +70,7 @@ class Dispatcher:
         for name, value, known in (("policy", policy, POLICIES), ("objective", objective, get_args(Objective))):
             if value not in known:
                 raise InputError(f"there is no {name} {value!r}; {suggestion(str(value), known)}")
-        if not isinstance(seed, int) or seed < 0:
+        if not isinstance(seed, int | Integral) or seed < 0:
             raise InputError(f"the seed must be a whole number of 0 or more, not {seed!r}")
         validate(instance)
         chosen = load_config("default" if config is None else config)
@@ -75,7 +78,7 @@ class Dispatcher:
             raise InputError("the exact solver cannot dispatch, as it turns no request down; choose a GGA or ALNS")
         self._budget = _budget(budget, DEFAULT_BUDGET if config is None else chosen.budget)
         warm_up()
-        self._planner = Planner(policy, chosen, self._budget, objective, seed)
+        self._planner = Planner(policy, chosen, self._budget, objective, int(seed))
         self._day = Day.of(instance)
         self._waiting = instance.requests
         self._divert = divert
@@ -142,9 +145,12 @@ class Dispatcher:
         outline = snapshot.outline
         if snapshot.instance.requests:
             must = served(outline) | {request.id for request in new if request.required}
-            snapshot = snapshot.requiring(outline, must)
-            cautious = day.roads.changed and bool(outline)
-            outline = planner.revise(planner.with_time_in_hand(snapshot, day.now) if cautious else snapshot)
+            task = snapshot.requiring(outline, must)
+            outline = planner.revise(
+                planner.with_time_in_hand(task, day.now) if day.roads.changed and outline else task
+            )
+            if violations := check(snapshot.instance, build_plan(snapshot.instance, outline)).violations:
+                raise RuntimeError(f"the revised plan fails the checker, which is a bug in ggatune: {violations[0]}")
         situation.carry_out(outline)
         placed = served(outline)
         _turn_down(day, [each for each in new if each.id not in placed], "no vehicle could fit it in")
@@ -167,14 +173,15 @@ def _keep_accepted(situation: Situation, planner: Planner) -> None:
 def _turn_down(day: Day, requests: Sequence[Request], reason: str) -> None:
     if not requests:
         return
+    now = show_time(day.now, day.roads.instance.time_origin)
     reasons = {request.id: reason for request in requests} | why_unservable(day.roads.instance, requests)
     for request in requests:
         if request.required:
             raise NoPlanError(
-                f"request {request.id!r} is required, but cannot be served at time {day.now:g} "
+                f"request {request.id!r} is required, but cannot be served at time {now} "
                 f"({reasons[request.id]}); release it earlier, add a vehicle, or drop `required`"
             )
-    day.turned_down = day.turned_down | {key: f"turned down at {day.now:g}: {why}" for key, why in reasons.items()}
+    day.turned_down = day.turned_down | {key: f"turned down at {now}: {why}" for key, why in reasons.items()}
 
 
 def _search(planner: Planner, log: Sequence[Mapping[str, Any]]) -> dict[str, Any]:

@@ -22,7 +22,7 @@ def _graft(
     free = {vehicle.id: vehicle.count for vehicle in snapshot.instance.vehicles if not vehicle.under_way}
     under_way = {vehicle.id for vehicle in snapshot.instance.vehicles if vehicle.under_way}
     routes, extra, pending = dict(trunk), [], []  # step 1
-    claimed = set()
+    claimed: set[str] = set()
     for vehicle, steps in individual:  # steps 2 and 5
         # Step 3. A route on a vehicle under way has that vehicle's finished requests in common with the trunk.
         related = under_way & {vehicle, *(snapshot.carriers.get(key, vehicle) for key, _ in steps)}

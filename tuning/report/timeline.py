@@ -9,6 +9,7 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
 from gga.dynamic.replay_clock import Clock, recorded_traffic
+from gga.formats.clock import show_time
 from gga.formats.text import printable
 from gga.model.instance import Instance
 from gga.model.plan import Homeward, Plan, Route, Visit
@@ -48,6 +49,9 @@ def timeline(instance: Instance, plan: Plan) -> Figure:
     handles = _draw(axes, spans, points)
     axes.autoscale_view()
     axes.set(ylim=(rows - 0.3, -0.7), xlabel="time")
+    if instance.time_origin is not None:
+        axes.xaxis.set_major_locator(MaxNLocator(steps=[1.2, 1.8, 2.4, 3, 6], integer=True))  # whole hours, mostly
+        axes.xaxis.set_major_formatter(lambda time, _: show_time(time, instance.time_origin))
     if rows <= NAMED_ROWS:
         names = [f"{printable(route.vehicle)[:28]}  {row}" for row, route in enumerate(plan.routes, 1)]
         axes.set_yticks(range(rows), ["requests", *names], parse_math=False, fontsize=9)
@@ -68,9 +72,10 @@ def timeline(instance: Instance, plan: Plan) -> Figure:
 def _request_marks(instance: Instance, plan: Plan) -> Points:
     points: Points = defaultdict(list)
     turned_down, missed = set(plan.search["turned_down"]), set(plan.search["missed"])
+    start = min(vehicle.shift[0] for vehicle in instance.vehicles)  # Earlier releases would only stretch the axis.
     on_board = {name for route in plan.routes for name in route.undelivered}
     for request in instance.requests:
-        points["turned down" if request.id in turned_down else "released"].append((request.release, 0))
+        points["turned down" if request.id in turned_down else "released"].append((max(request.release, start), 0))
         if request.id in missed:
             stop = request.delivery if request.id in on_board else request.pickup or request.delivery
             points["missed, at its window's end"].append((stop.window[1], 0))
