@@ -25,6 +25,7 @@ class Session:
         self._thread = threading.Thread(target=self._drive, daemon=True)  # a notebook's thread has a loop already
         self._runs_before = self._runs()
         self._began = time.monotonic()
+        self._warm = False
 
     def __enter__(self) -> "Session":
         self._thread.start()
@@ -76,6 +77,8 @@ class Session:
             if not course.finished
         )
         runs = self._runs()
+        if not self._warm:  # the pace is taken from the first new run on, without the workers' start
+            self._warm, self._runs_before, self._began = runs > self._runs_before, runs, time.monotonic()
         new = runs - self._runs_before
         seconds = left * (time.monotonic() - self._began) / new if new >= 4 else None
         return Progress(runs, left, seconds, sum(course.finished for course in self._courses), len(self._courses))
