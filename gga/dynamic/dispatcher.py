@@ -30,7 +30,7 @@ from gga.solvers.solve import warm_up
 
 T = TypeVar("T")
 
-DEFAULT_BUDGET = Budget(work=0.25)
+DEFAULT_BUDGET = Budget(work=0.2)
 
 
 @dataclass(frozen=True)
@@ -52,7 +52,7 @@ class Dispatcher:
     """Plans one day of the instance's fleet, and takes it that the vehicles drive as told.
 
     The instance's own requests count as new in the first update. `budget` holds for each revision. It defaults to
-    the configuration's own, or without a configuration to work 0.25 with the preset `default`. With `divert=False`
+    the configuration's own, or without a configuration to work 0.2 with the preset `default`. With `divert=False`
     a vehicle always completes the leg that it has begun.
     """
 

@@ -49,7 +49,7 @@ def simulate(
 ) -> None:
     """Drive a day on which requests arrive and traffic changes.
 
-    The budget holds for each revision. Without a budget flag it is work 0.25 for `default`, and the configuration's
+    The budget holds for each revision. Without a budget flag it is work 0.2 for `default`, and the configuration's
     own for any other.
     """
     from generators import with_known, with_urgency
