@@ -4,7 +4,7 @@ from math import inf
 
 from gga.kernel.chance import apply, below, shuffle
 from gga.kernel.insertion import scan_all, scan_fleet, scan_route
-from gga.kernel.jit import inline, kernel
+from gga.kernel.jit import call_at, inline, kernel
 from gga.kernel.operators import Construction, Group
 from gga.kernel.plans import finish_assembly, start_assembly
 from gga.kernel.repair import insert_by_regret, insert_in_order
@@ -75,4 +75,6 @@ def construct(search: Search) -> None:
                 place(search, routes.pending[i])
         unlist(search)
         insert_by_regret(search, 2 + below(search, 3), 0.0, False)
+    elif method >= Construction.earliest_window:
+        call_at(search.paper_operators, search, Group.construction.value, method)
     insert_in_order(search)

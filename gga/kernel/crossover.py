@@ -2,7 +2,7 @@
 
 from gga.kernel import work
 from gga.kernel.chance import below, choose
-from gga.kernel.jit import kernel
+from gga.kernel.jit import call_at, kernel
 from gga.kernel.operators import Crossover, Group
 from gga.kernel.plans import finish_assembly, start_assembly, take_gene
 from gga.kernel.state import NONE, Search
@@ -70,9 +70,13 @@ def _region_crossover(search: Search, donor: int, receiver: int) -> None:
 
 
 @kernel
-def cross(search: Search, donor: int, receiver: int) -> None:
+def cross(search: Search, donor: int, receiver: int) -> bool:
+    """Says whether the child is to be repaired."""
     option = choose(search, Group.crossover)
-    if option == Crossover.region:
+    if option >= Crossover.best_cost_route:
+        call_at(search.paper_operators, search, Group.crossover.value, option)
+    elif option == Crossover.region:
         _region_crossover(search, donor, receiver)
     else:
         _group_crossover(search, donor, receiver, option == Crossover.inner)
+    return option != Crossover.uniform

@@ -5,14 +5,17 @@ from math import log
 from gga.kernel import work
 from gga.kernel.chance import below, happens, share_spent, uniform
 from gga.kernel.columns import pool_route
-from gga.kernel.jit import inline, kernel
+from gga.kernel.jit import entry, inline, kernel
 from gga.kernel.operators import Group, Move
-from gga.kernel.plans import BEST, fitness, keep_if_best
+from gga.kernel.plans import BEST, fitness, keep_if_best, plan_hash
 from gga.kernel.rollback import begin, commit, roll_back
 from gga.kernel.routes import dissolve
 from gga.kernel.state import NONE, Search
 from gga.kernel.strings import line_up, recreate, remove_strings
 from gga.kernel.trade import trade_at_random, trade_down
+
+BATCH = 8
+"""Steps at one temperature."""
 
 RETRIED = 6
 """How many of the unserved requests a step tries again, so that it stays quick when the fleet is too small."""
@@ -21,12 +24,12 @@ LONGEST_CLOSED = 40
 """The most stops of a route that a step closes."""
 
 
-@kernel
-def temperature(search: Search) -> float:
-    """Falls geometrically over the budget, in units of the best plan's cost per stop."""
-    settings, best, spent = search.settings, search.plans.summary[BEST], share_spent(search)
+@inline
+def _temperature(search: Search, start: float, spent: float) -> float:
+    """Falls geometrically from `start` to the end temperature, both in units of the best plan's cost per stop."""
+    best = search.plans.summary[BEST]
     scale = abs(best.cost) / max(1, len(search.problem.stops) - 2 * best.unserved)
-    return scale * settings.start_temperature ** (1 - spent) * settings.end_temperature**spent + 1e-12
+    return scale * start ** (1 - spent) * search.settings.end_temperature**spent + 1e-12
 
 
 @inline
@@ -48,12 +51,13 @@ def _retry_some(search: Search) -> int:
 
 
 @kernel
-def _step(search: Search, threshold: float) -> bool:
-    """Ruin and recreate once, and keep the result if its fitness is below the threshold."""
+def _step(search: Search, centre: int, heat: float) -> bool:
+    """Ruin around a stop and recreate, and say whether annealing at this temperature keeps the result."""
     problem, routes, settings, backup = search.problem, search.routes, search.settings, search.backup
     before, mixed = fitness(search), len(problem.kinds) > 1
+    threshold = before - heat * log(1 - uniform(search))
     begin(search)
-    first, centre = _retry_some(search), below(search, len(problem.stops))
+    first = _retry_some(search)
     move, slot = Move.strings, routes.slot_of[centre >> 1]
     if slot != NONE and routes.table[slot].size <= LONGEST_CLOSED and happens(search, settings.close_rate):
         move = Move.close_route
@@ -86,18 +90,39 @@ def _step(search: Search, threshold: float) -> bool:
 
 
 @kernel
-def educate(search: Search, steps: int) -> None:
-    """Anneal the plan in hand at the temperature of the moment."""
-    keep_if_best(search)
+def _take_steps(search: Search, steps: int, heat: float, focused: int) -> None:
+    """Around the first `focused` requests of `focus`, or anywhere if that is 0."""
+    stops = len(search.problem.stops)
     search.blink = search.settings.blink_rate
-    heat, checked = 0.0, 0
-    for step in range(steps):
-        if search.work >= search.deadline:
-            break
-        if step % 32 == 0:
-            heat = temperature(search)
-        accepted = _step(search, fitness(search) - heat * log(1 - uniform(search)))
+    for _ in range(steps):
+        centre = 2 * search.focus[below(search, focused)] + below(search, 2) if focused else below(search, stops)
         # Storing a plan costs as much as the instance is large, so on a large one not every new best is stored.
-        if accepted and search.work - checked > 8 * work.COPY * len(search.problem.stops) and keep_if_best(search):
-            checked = search.work
+        if _step(search, centre, heat) and search.work - search.stored > 8 * work.COPY * stops and keep_if_best(search):
+            search.stored = search.work
     search.blink = search.discount = 0.0
+
+
+@kernel
+def educate(search: Search) -> None:
+    """A short anneal of a child, around the routes that crossover and mutation have changed."""
+    routes, steps, focused = search.routes, search.settings.education_steps, 0
+    for request in range(len(routes.slot_of)):
+        if routes.slot_of[request] != NONE and routes.table[routes.slot_of[request]].hash == 0:
+            search.focus[focused] = request
+            focused += 1
+    search.work += work.CELL * len(routes.slot_of)
+    keep_if_best(search)
+    plan_hash(search)  # scans are remembered by the hashes of the routes
+    for done in range(0, steps, BATCH):
+        if search.work < search.deadline:
+            heat = _temperature(search, search.settings.child_temperature, done / steps)
+            _take_steps(search, min(BATCH, steps - done), heat, focused)
+
+
+@entry
+def anneal(search: Search, start: float) -> None:
+    """A founder's long anneal, until the pause. The temperature follows the share of its budget that is spent."""
+    plan_hash(search)
+    while search.work < search.pause:
+        _take_steps(search, BATCH, _temperature(search, start, share_spent(search)), 0)
+    keep_if_best(search)

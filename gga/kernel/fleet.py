@@ -9,14 +9,14 @@ from math import inf
 from gga.kernel import work
 from gga.kernel.chance import below, happens
 from gga.kernel.education import count_move
-from gga.kernel.insertion import scan_all
+from gga.kernel.insertion import scan_near
 from gga.kernel.jit import entry, inline, kernel
 from gga.kernel.operators import Move
 from gga.kernel.plans import BEST, keep_if_best
 from gga.kernel.rollback import begin, commit, roll_back
 from gga.kernel.routes import dissolve, place, sweep, unlist
 from gga.kernel.state import NONE, Search
-from gga.kernel.strings import cheapest_position, line_up, remove_strings
+from gga.kernel.strings import line_up, remove_strings
 from gga.kernel.trade import trade_at_random
 
 
@@ -58,9 +58,7 @@ def _step(search: Search) -> None:
     left_out, their_absence, accepted = 0, 0, True
     for i in range(line_up(search, 0)):
         request = search.items[i]
-        cost = (
-            cheapest_position(search, request, inf) if search.settings.tweak[9] > 0 else scan_all(search, request, inf)
-        )
+        cost = scan_near(search, request, inf, int(search.settings.tweak[9]) if search.settings.tweak[9] > 0 else routes.count)
         if cost < inf:
             place(search, request)
         else:

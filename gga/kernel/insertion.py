@@ -34,6 +34,14 @@ def price_lone_routes(search: Search) -> None:
 
 
 @inline
+def _blinks(search: Search) -> bool:
+    """Whether to overlook a position. Only one that would be the best so far needs asking."""
+    overlooked = happens(search, search.blink)
+    search.blinked |= overlooked
+    return overlooked
+
+
+@inline
 def _scan_delivery(search: Search, request: int, slot: int, best: float) -> float:
     """For goods that are on board from the start."""
     problem, visits, route = search.problem, search.routes.visits, search.routes.table[slot]
@@ -49,7 +57,7 @@ def _scan_delivery(search: Search, request: int, slot: int, best: float) -> floa
         if detour < best:
             begins = max(here.departure + problem.time_back[d, here.location] * kind.pace, delivery.opens)
             arrival = begins + delivery.service + problem.time[d, there.location] * kind.pace
-            if begins <= delivery.closes and arrival <= there.latest and not happens(search, search.blink):
+            if begins <= delivery.closes and arrival <= there.latest and not _blinks(search):
                 best = detour
                 search.found_pickup, search.found_delivery = 0, j - route.first
     search.work += work.POSITION * tried
@@ -109,7 +117,7 @@ def _scan_pair(search: Search, request: int, slot: int, best: float) -> float:
         if cost < best:
             begins = max(departure + goods.direct_time * pace, delivery.opens)
             back = begins + delivery.service + time_from_d[there.location] * pace
-            if begins <= delivery.closes and back <= there.latest and not happens(search, search.blink):
+            if begins <= delivery.closes and back <= there.latest and not _blinks(search):
                 best = cost
                 search.found_pickup = search.found_delivery = i - first
 
@@ -144,7 +152,7 @@ def _scan_pair(search: Search, request: int, slot: int, best: float) -> float:
                 after = visits[j + 1]
                 begins = max(departure + time_to_d[visit.location] * pace, delivery.opens)
                 back = begins + delivery.service + time_from_d[after.location] * pace
-                if begins <= delivery.closes and back <= after.latest and not happens(search, search.blink):
+                if begins <= delivery.closes and back <= after.latest and not _blinks(search):
                     best = cost
                     search.found_pickup, search.found_delivery = i - first, j - first
             arrival = departure + visit.drive
@@ -173,17 +181,23 @@ def scan_route(search: Search, request: int, slot: int, bound: float) -> float:
     return detour * kind.rate
 
 
+@inline
+def is_free(search: Search, kind: int) -> bool:
+    """Whether a route of this kind may be opened."""
+    routes = search.routes
+    return routes.free[kind] > 0 and routes.counted + search.problem.kinds[kind].counted <= routes.limit
+
+
 @kernel
 def scan_fleet(search: Search, request: int, bound: float) -> float:
     """The same for a route of the request's own, trying one free vehicle of each kind."""
-    problem, routes = search.problem, search.routes
+    problem = search.problem
     if problem.requests[request].cheapest_alone - search.discount * problem.dearest >= bound:
         return inf
     best = bound
     for k in range(len(problem.kinds)):
-        kind = problem.kinds[k]
-        cost = problem.alone[request, k] - search.discount * kind.fixed
-        if cost < best and routes.free[k] > 0 and routes.counted + kind.counted <= routes.limit:
+        cost = problem.alone[request, k] - search.discount * problem.kinds[k].fixed
+        if cost < best and is_free(search, k):
             best = cost
             search.found_slot, search.found_kind = NONE, k
     search.work += work.CELL * len(problem.kinds)
@@ -201,28 +215,44 @@ def scan_all(search: Search, request: int, bound: float) -> float:
     return min(best, scan_fleet(search, request, min(best, bound)))
 
 
+@inline
+def _scan_remembering(search: Search, request: int, slot: int, bound: float) -> float:
+    """Most routes outlast many steps, so what a scan has learnt of one holds until its hash changes."""
+    route, known = search.routes.table[slot], search.floors[request, slot]
+    if route.hash == known.hash and known.cost >= bound and route.hash != 0:
+        return inf
+    search.blinked = 0
+    cost = scan_route(search, request, slot, bound)
+    if not search.blinked:
+        known.hash, known.cost = route.hash, min(cost, bound)
+    return cost
+
+
 @kernel
 def scan_near(search: Search, request: int, bound: float, wanted: int) -> float:
     """The same over the free vehicles, the routes that this step has touched, and `wanted` more that pass nearby."""
     routes, backup, neighbours = search.routes, search.backup, search.problem.neighbours
-    stamp, best = new_stamp(search), inf
+    best, home = bound, routes.left[request]
+    if home != NONE and routes.table[home].saved == backup.stamp:
+        best = min(best, scan_route(search, request, home, best))  # the likeliest, so it bounds the others
     for i in range(backup.touched):
-        routes.table[backup.slots[i]].seen = stamp
-        best = min(best, scan_route(search, request, backup.slots[i], min(best, bound)))
-    others = routes.count - backup.touched
-    if others <= wanted:
-        for i in range(routes.count):
-            if routes.table[routes.order[i]].seen != stamp:
-                best = min(best, scan_route(search, request, routes.order[i], min(best, bound)))
+        if backup.slots[i] != home:
+            best = min(best, scan_route(search, request, backup.slots[i], best))
+    looked = 0
+    if routes.count <= 2 * wanted:
+        looked = routes.count
+        for i in range(looked):
+            if routes.table[routes.order[i]].saved != backup.stamp:
+                best = min(best, _scan_remembering(search, request, routes.order[i], best))
     else:
-        looked = 0
-        while wanted > 0 and looked < min(2 * neighbours.shape[1], 8 * search.settings.near_routes):
+        stamp, most = new_stamp(search), min(2 * neighbours.shape[1], 4 * wanted)
+        while wanted > 0 and looked < most:
             slot = routes.slot_of[neighbours[2 * request + (looked & 1), looked >> 1] >> 1]
             looked += 1
-            if slot != NONE and routes.table[slot].seen != stamp:
+            if slot != NONE and routes.table[slot].seen != stamp and routes.table[slot].saved != backup.stamp:
                 routes.table[slot].seen = stamp
-                best = min(best, scan_route(search, request, slot, min(best, bound)))
+                best = min(best, _scan_remembering(search, request, slot, best))
                 wanted -= 1
-        search.work += work.CELL * looked
-    search.work += work.REQUEST
-    return min(best, scan_fleet(search, request, min(best, bound)))
+    search.work += work.REQUEST + work.NEIGHBOUR * looked
+    best = min(best, scan_fleet(search, request, best))
+    return best if best < bound else inf

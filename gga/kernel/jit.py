@@ -5,6 +5,7 @@ optimise it again there, at every level, which takes minutes. So a `kernel` is c
 called by its symbol; only the small `inline` ones are merged into their callers.
 """
 
+import gc
 import hashlib
 import os
 from collections.abc import Callable
@@ -12,8 +13,10 @@ from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
+from llvmlite import ir
 from llvmlite.binding import add_symbol
 from numba import types
+from numba.extending import intrinsic
 from platformdirs import user_cache_path
 
 from gga.kernel.struct import numba_type
@@ -21,13 +24,13 @@ from gga.kernel.struct import numba_type
 F = TypeVar("F", bound=Callable[..., Any])
 
 # Kernels allocate nothing, so they need no reference counting, which would dominate their time. `_nrt` is private.
-OPTIONS = {"_nrt": False, "error_model": "numpy"}
+OPTIONS = {"_nrt": False, "error_model": "numpy", "no_rewrites": True}
 
 
 def _cache_folder() -> Path:
     """numba notices neither a change to a callee in another file nor bounds checking, so the folder's name does."""
     digest = hashlib.sha256(f"{numba.__version__} {numba.config.BOUNDSCHECK}".encode())
-    for source in sorted(Path(__file__).parent.glob("*.py")):
+    for source in sorted(Path(__file__).parent.rglob("*.py")):
         digest.update(source.read_bytes())
     if os.environ.get("DEV_CACHE"):
         return Path(os.environ["DEV_CACHE"])
@@ -37,7 +40,7 @@ def _cache_folder() -> Path:
 CACHE = _cache_folder()
 
 _waiting: list[Callable[[bool], None]] = []  # in the order of definition, which puts callees first
-_compiled: list[object] = []  # keeps the C functions alive
+_compiled: dict[str, Any] = {}  # by symbol
 
 
 def _signature(function: Callable[..., Any]) -> Any:
@@ -54,7 +57,7 @@ def kernel(function: F) -> F:
     def build(cache: bool) -> None:
         compiled = numba.cfunc(signature, cache=cache, **OPTIONS)(function)
         add_symbol(symbol, compiled.address)
-        _compiled.append(compiled)
+        _compiled[symbol] = compiled
 
     _waiting.append(build)
     return cast(F, types.ExternalFunction(symbol, signature))
@@ -90,8 +93,26 @@ def entry(function: F) -> F:
     return cast(F, compiled)
 
 
+@intrinsic
+def call_at(typing: Any, address: Any, struct: Any, first: Any, second: Any) -> Any:
+    """Call a kernel of a struct and two integers by its address, which need not be known when the caller is built."""
+
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        function = ir.FunctionType(context.get_value_type(types.none), [value.type for value in arguments[1:]])
+        return builder.call(builder.inttoptr(arguments[0], function.as_pointer()), arguments[1:])
+
+    return types.none(types.int64, struct, types.int64, types.int64), generate
+
+
+def address_of(function: Any) -> int:
+    """Of a kernel that has been built."""
+    return _compiled[function.symbol].address
+
+
 def build_all(cache: bool) -> None:
     """Compile the kernels imported so far, or load them from `CACHE`."""
+    collecting = gc.isenabled()
+    gc.disable()  # numba makes millions of objects that last; looking through them again and again is wasted
     try:
         while _waiting:
             numba.config.reload_config()  # or the first compilation would undo the next line
@@ -99,4 +120,6 @@ def build_all(cache: bool) -> None:
             _waiting[0](cache)
             del _waiting[0]
     finally:
+        if collecting:
+            gc.enable()
         numba.config.CACHE_DIR = os.environ.get("NUMBA_CACHE_DIR", "")

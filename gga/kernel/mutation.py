@@ -2,7 +2,7 @@
 
 from gga.kernel import work
 from gga.kernel.chance import below, choose, happens, share_spent, spin, uniform
-from gga.kernel.jit import inline, kernel
+from gga.kernel.jit import call_at, inline, kernel
 from gga.kernel.operators import Group, RequestMutation, VehicleMutation
 from gga.kernel.ranking import select
 from gga.kernel.routes import dissolve, remove
@@ -91,15 +91,23 @@ def _remove_requests(search: Search, option: int) -> None:
 
 
 @kernel
-def mutate(search: Search) -> None:
-    """Request-based mutations take over from vehicle-based ones as the budget is spent (28)."""
+def mutate(search: Search) -> bool:
+    """Request-based mutations take over from vehicle-based ones as the budget is spent (28).
+
+    Says whether the child is to be repaired.
+    """
     if search.routes.count == 0:
-        return
+        return True
     start, end, spent = search.settings.request_share_start, search.settings.request_share_end, share_spent(search)
-    if happens(search, start ** (1 - spent) * end**spent):
-        _remove_requests(search, choose(search, Group.request_mutation))
-    else:
+    if not happens(search, start ** (1 - spent) * end**spent):
         _remove_vehicle(search, choose(search, Group.vehicle_mutation))
+        return True
+    option = choose(search, Group.request_mutation)
+    if option >= RequestMutation.window_swap:
+        call_at(search.paper_operators, search, Group.request_mutation.value, option)
+    else:
+        _remove_requests(search, option)
+    return option != RequestMutation.uniform
 
 
 @kernel

@@ -7,12 +7,16 @@ class Construction(IntEnum):
     best = 0
     random = 1
     regret = 2
+    earliest_window = 3
+    seeds = 4
 
 
 class Crossover(IntEnum):
     inner = 0
     outer = 1
     region = 2
+    best_cost_route = 3
+    uniform = 4
 
 
 class VehicleMutation(IntEnum):
@@ -25,6 +29,8 @@ class VehicleMutation(IntEnum):
 class RequestMutation(IntEnum):
     history = 0
     similarity = 1
+    window_swap = 2
+    uniform = 3
 
 
 class Repair(IntEnum):
@@ -74,7 +80,16 @@ OPTIONS: dict[Group, type[IntEnum]] = dict(
 )
 
 
+FROM_PAPERS = {
+    Group.construction: (Construction.earliest_window, Construction.seeds),
+    Group.crossover: (Crossover.best_cost_route, Crossover.uniform),
+    Group.request_mutation: (RequestMutation.window_swap, RequestMutation.uniform),
+}
+"""The operators in `gga.kernel.papers`. They come last in their groups."""
+
+
 class Replacement(IntEnum):
     generational = 0
-    worst = 1
-    parents = 2
+    elitist = 1
+    worst = 2
+    parents = 3

@@ -1,9 +1,9 @@
 """Rating the plan in hand, storing it in a row of `Plans`, and loading it again."""
 
 from gga.kernel import work
-from gga.kernel.chance import new_stamp, scramble
+from gga.kernel.chance import new_stamp
 from gga.kernel.jit import inline, kernel
-from gga.kernel.routes import book, open_route, refresh, set_stop, sweep, tidy
+from gga.kernel.routes import book, open_route, refresh, route_hash, set_stop, sweep, tidy
 from gga.kernel.state import NONE, Search
 
 BEST = 0
@@ -44,14 +44,7 @@ def plan_hash(search: Search) -> int:
     routes = search.routes
     total = 0
     for i in range(routes.count):
-        route = routes.table[routes.order[i]]
-        if route.size > 0 and route.hash == 0:
-            value = route.kind + 1
-            for k in range(route.first + 1, route.first + route.size + 1):
-                value = (value * 0x2545F491 + routes.visits[k].stop + 1) & (2**63 - 1)
-            route.hash = scramble(value) | 1
-            search.work += work.CELL * route.size
-        total ^= route.hash
+        total ^= route_hash(search, routes.order[i])
     return total
 
 

@@ -4,7 +4,7 @@ from math import inf
 
 from gga.kernel import work
 from gga.kernel.chance import shuffle, uniform
-from gga.kernel.insertion import scan_all, scan_fleet, scan_route
+from gga.kernel.insertion import is_free, scan_all, scan_route
 from gga.kernel.jit import inline, kernel
 from gga.kernel.operators import Repair
 from gga.kernel.routes import place, unlist
@@ -76,8 +76,14 @@ def _appraise(search: Search, request: int, depth: int) -> None:
 def _tender(search: Search, request: int, depth: int, noise: float, tabu: bool) -> None:
     """Price a request in all routes and on a free vehicle."""
     routes, offer = search.routes, search.offers[request]
-    cost = scan_fleet(search, request, inf)
-    offer.alone, offer.kind = _disturb(search, cost, noise), search.found_kind if cost < inf else NONE
+    offer.alone, offer.kind = inf, NONE
+    for k in range(len(search.problem.kinds)):
+        cost = search.problem.alone[request, k]
+        if cost - noise < offer.alone and is_free(search, k):
+            cost = _disturb(search, cost, noise)
+            if cost < offer.alone:
+                offer.alone, offer.kind = cost, k
+    search.work += work.CELL * len(search.problem.kinds)
     for i in range(routes.count):
         search.costs[request, routes.order[i]] = _price(search, request, routes.order[i], noise, tabu)
     _appraise(search, request, depth)
@@ -121,7 +127,7 @@ def insert_by_regret(search: Search, depth: int, noise: float, tabu: bool) -> No
         for i in range(routes.waiting):
             request = routes.pending[i]
             offer = search.offers[request]
-            if opens and offer.kind != NONE and (routes.free[offer.kind] == 0 or routes.counted >= routes.limit):
+            if opens and offer.kind != NONE and not is_free(search, offer.kind):
                 _tender(search, request, depth, noise, tabu)
                 continue
             old = inf if opens else search.costs[request, slot]

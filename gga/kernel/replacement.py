@@ -29,27 +29,28 @@ def _swap_rows(search: Search, i: int, j: int) -> None:
 
 @inline
 def _elite(search: Search) -> int:
-    return min(search.plans.size, ceil(search.settings.elite * search.settings.population))
+    return min(search.plans.size, ceil(search.settings.elite * search.plans.capacity))
 
 
 @kernel
-def _generational(search: Search) -> None:
-    """The elite, as many of the best children, then random children; old members only if children are too few."""
+def _generational(search: Search, at_random: bool) -> None:
+    """The elite, as many of the best children, then the next best or random ones; old members only to fill up."""
     plans, elite = search.plans, _elite(search)
     end = plans.size + plans.children
     _sort_rows(search, 0, plans.size)
     _sort_rows(search, plans.size, end)
-    shuffle(search, plans.rows, min(end, plans.size + elite), end)
+    if at_random:
+        shuffle(search, plans.rows, min(end, plans.size + elite), end)
     kept = elite
     for turn in range(2):
         for i in range(plans.size if turn == 0 else kept, end):
-            if kept >= search.settings.population:
+            if kept >= search.plans.capacity:
                 break
             distinct = True
             for j in range(elite if turn == 0 else kept):
                 distinct &= plans.summary[plans.rows[j]].hash != plans.summary[plans.rows[i]].hash
             search.work += work.COPY * (elite if turn == 0 else kept)
-            if distinct:
+            if distinct or not at_random:
                 _swap_rows(search, kept, i)
                 kept += 1
     plans.size = kept
@@ -59,7 +60,7 @@ def _generational(search: Search) -> None:
 def _replace_worst(search: Search) -> None:
     """The children take the places of the worst members, but never of the best."""
     plans = search.plans
-    staying = max(1, min(plans.size, search.settings.population - plans.children))
+    staying = max(1, min(plans.size, search.plans.capacity - plans.children))
     for end in range(plans.size, staying, -1):
         worst = 0
         for i in range(end):
@@ -74,22 +75,22 @@ def _replace_worst(search: Search) -> None:
 
 @kernel
 def _replace_parents(search: Search) -> None:
-    plans = search.plans
+    """The children take their parents' places if one of them is fitter than both."""
+    plans, summary = search.plans, search.plans.summary
+    bar = min(summary[plans.rows[plans.mother]].fitness, summary[plans.rows[plans.father]].fitness)
+    fitter = False
     for i in range(plans.size, plans.size + plans.children):
-        child = plans.summary[plans.rows[i]]
-        if child.fitness < plans.summary[plans.rows[child.parent]].fitness:
-            _swap_rows(search, child.parent, i)
-    if plans.size > search.settings.population:
-        _sort_rows(search, 0, plans.size)
-        plans.size = search.settings.population
+        fitter |= summary[plans.rows[i]].fitness < bar
+    for i in range(plans.size, plans.size + (plans.children if fitter else 0)):
+        _swap_rows(search, summary[plans.rows[i]].parent, i)
 
 
 @entry
 def replace(search: Search) -> None:
     """End a generation."""
     plans, method = search.plans, search.settings.replacement
-    if method == Replacement.generational:
-        _generational(search)
+    if method <= Replacement.elitist:
+        _generational(search, method == Replacement.generational)
     elif method == Replacement.worst:
         _replace_worst(search)
     else:

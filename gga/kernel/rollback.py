@@ -3,7 +3,7 @@
 from gga.kernel import work
 from gga.kernel.chance import new_stamp
 from gga.kernel.jit import kernel
-from gga.kernel.routes import book, make_room, sweep
+from gga.kernel.routes import book, make_room, route_hash, sweep
 from gga.kernel.state import NONE, Search
 
 
@@ -20,6 +20,8 @@ def begin(search: Search) -> None:
 
 @kernel
 def commit(search: Search) -> None:
+    for i in range(search.backup.touched):
+        route_hash(search, search.backup.slots[i])
     search.backup.stamp = 0
     sweep(search)
 

@@ -4,6 +4,7 @@ Every function leaves all routes feasible, and every request either in a route o
 """
 
 from gga.kernel import work
+from gga.kernel.chance import scramble
 from gga.kernel.jit import inline, kernel
 from gga.kernel.state import NONE, Search
 
@@ -53,13 +54,13 @@ def make_room(search: Search, slot: int, size: int) -> None:
 def touch(search: Search, slot: int) -> None:
     """Call before changing a route, so that a step under way can be rolled back."""
     backup, route = search.backup, search.routes.table[slot]
-    route.hash = 0
+    known, route.hash = route.hash, 0
     if backup.stamp == 0 or route.saved == backup.stamp:
         return
     route.saved = backup.stamp
     backup.slots[backup.touched] = slot
     backup.table[backup.touched] = route
-    backup.table[backup.touched].first = backup.top
+    backup.table[backup.touched].first, backup.table[backup.touched].hash = backup.top, known
     backup.touched += 1
     if route.size > 0:
         visits, copies, first, top = search.routes.visits, backup.visits, route.first, backup.top
@@ -67,6 +68,19 @@ def touch(search: Search, slot: int) -> None:
             copies[top + k] = visits[first + k]
         backup.top += route.size + 2
         search.work += work.SHIFT * (route.size + 2)
+
+
+@kernel
+def route_hash(search: Search, slot: int) -> int:
+    """Of the kind and the stops in order; 0 for an empty route."""
+    visits, route = search.routes.visits, search.routes.table[slot]
+    if route.size > 0 and route.hash == 0:
+        value = route.kind + 1
+        for k in range(route.first + 1, route.first + route.size + 1):
+            value = (value * 0x2545F491 + visits[k].stop + 1) & (2**63 - 1)
+        route.hash = scramble(value) | 1
+        search.work += work.CELL * route.size
+    return route.hash
 
 
 @inline

@@ -50,6 +50,9 @@ PART = record(row=i4, gene=i4, slot=i4, whole=bool)
 # A request that a regret repair has yet to place: its cheapest option, and the cost of a vehicle of its own.
 OFFER = record(cost=f8, regret=f8, cutoff=f8, alone=f8, slot=i4, kind=i4)
 
+# No position in the route with this hash costs less.
+FLOOR = record(hash=i8, cost=f8)
+
 # A route in the pool for set partitioning. `key` stands for its kind and its set of requests.
 COLUMN = record(key=i8, cost=f8, fitness=f8, begin=i4, size=i4, kind=i4)
 
@@ -122,11 +125,13 @@ class Plans(Struct):
     stops: Ints2  # [row, position]
     rows: Ints  # the population's `size` rows, then `children` rows, then free ones
     size: int
+    capacity: int  # the size that the population is kept at
     children: int
     attempts: int  # at filling the population or the mating pool, duplicates included
     mother: int  # the places of the pair being bred from, and whether they are crossed
     father: int
     crossed: int
+    pair_random: int  # a state of the generator that both of its children share
     bred: int  # children in all
     improved: int  # `bred` when the best plan was found
 
@@ -144,10 +149,16 @@ class Settings(Struct):
     """The parameters that kernels read; `gga.solvers.parameters` says what they mean."""
 
     weights: Floats2  # [group, option]
-    population: int
     mating_pool: float
     elite: float
     replacement: int
+    tournament_size: int
+    selection_pressure: float
+    seed_share: float
+    seed_distance: float
+    seed_spacing: float
+    gene_rate_start: float
+    gene_rate_end: float
     crossover_rate: float
     mutation_rate: float
     swap_rate: float
@@ -161,7 +172,7 @@ class Settings(Struct):
     similarity_quantity: float
     tabu_rate: float
     education_steps: int
-    start_temperature: float
+    child_temperature: float
     end_temperature: float
     removed_stops: float
     string_length: float
@@ -192,6 +203,7 @@ class Search(Struct):
     plans: Plans
     columns: Columns
 
+    paper_operators: int  # the address of `papers.hooks.apply_operator`, if the configuration needs it
     random: int  # the generator's state
     stamp: int  # the last number handed out for marking
     work: int  # ticks so far
@@ -200,6 +212,7 @@ class Search(Struct):
     share: float  # of the budget spent, at `share_work`; it grows by `share_slope` a tick
     share_work: int
     share_slope: float
+    stored: int  # the work when a step last stored the best plan
     steps: int  # of ALNS
     temperature: float  # of ALNS
 
@@ -208,6 +221,7 @@ class Search(Struct):
     found_pickup: int  # the pickup and the delivery go after these positions
     found_delivery: int
     blink: float  # chance to overlook a position
+    blinked: int  # whether that has happened
     discount: float  # share of the fixed cost that is overlooked when a route is opened
 
     uses: Longs2  # [group, option]
@@ -217,6 +231,7 @@ class Search(Struct):
     visited: Longs  # hashes of the plans that ALNS has accepted
     history: Annotated[Array, np.float32, 2]  # [request, request], in units of 1 / `history_gain`
     history_gain: float
+    floors: Annotated[Array, FLOOR, 2]  # [request, slot]
     absences: Longs  # [request]: steps of fleet minimisation spent unserved
 
     # Scratch space, which holds nothing between two operators.
@@ -225,6 +240,7 @@ class Search(Struct):
     parts: Annotated[Array, PART, 1]
     taken: int  # parts
     quota: Ints  # [kind]: vehicles that the parts leave
+    focus: Ints  # the requests around which a child is educated
     marks: Longs  # [request]
     places: Ints  # [request]
     items: Ints

@@ -4,8 +4,8 @@ from math import inf
 
 from gga.kernel import work
 from gga.kernel.chance import below, happens, new_stamp, uniform
-from gga.kernel.insertion import scan_all, scan_near
-from gga.kernel.jit import kernel
+from gga.kernel.insertion import scan_near
+from gga.kernel.jit import inline, kernel
 from gga.kernel.plans import fitness, penalty
 from gga.kernel.ranking import sort
 from gga.kernel.routes import place, release, tidy, unlist
@@ -74,12 +74,11 @@ def line_up(search: Search, first: int) -> int:
     return count
 
 
-@kernel
+@inline
 def cheapest_position(search: Search, request: int, bound: float) -> float:
     """Near the request if the search keeps to nearby routes, and anywhere otherwise."""
-    if search.settings.near_routes == 0:
-        return scan_all(search, request, bound)
-    return scan_near(search, request, bound, search.settings.near_routes)
+    near = search.settings.near_routes
+    return scan_near(search, request, bound, near if near > 0 else search.routes.count)
 
 
 @kernel
@@ -94,10 +93,9 @@ def recreate(search: Search, count: int, threshold: float) -> bool:
         allowance += penalty(search, search.items[i]) + 2 * search.problem.shortcut * search.problem.highest_rate
     for i in range(count):
         request, before = search.items[i], routes.cost + search.problem.route_charge * routes.counted
-        allowance -= search.settings.tweak[6] * 0
         cost = cheapest_position(search, request, allowance)
-        if cost == inf and allowance > penalty(search, request) and search.settings.near_routes > 0:
-            cost = scan_all(search, request, allowance)
+        if cost == inf and allowance > penalty(search, request) and 0 < 2 * search.settings.near_routes < routes.count:
+            cost = scan_near(search, request, allowance, routes.count)
         if cost < inf:
             place(search, request)
             allowance -= routes.cost + search.problem.route_charge * routes.counted - before

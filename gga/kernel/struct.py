@@ -14,9 +14,10 @@ from numba import from_dtype, types
 from numba.core.imputils import lower_setattr_generic
 from numba.core.typing.templates import AttributeTemplate
 from numba.extending import NativeValue, infer_getattr, lower_getattr_generic, models, register_model, unbox
-from numba.np.arrayobj import populate_array
 from numba.np.numpy_support import as_dtype
 from numpy.typing import NDArray
+
+from gga.kernel.indexing import PlainArray, make_array
 
 Array = NDArray[Any]
 """Annotate an array as `Annotated[Array, dtype, dimensions]`."""
@@ -43,7 +44,7 @@ class StructType(types.Type):
 def numba_type(annotation: Any) -> types.Type:
     if get_origin(annotation) is Annotated:
         _, dtype, dimensions = get_args(annotation)
-        return types.Array(from_dtype(np.dtype(dtype)), dimensions, "C")
+        return PlainArray(from_dtype(np.dtype(dtype)), dimensions)
     return _NUMBERS[annotation] if annotation in _NUMBERS else annotation._numba_type_
 
 
@@ -136,13 +137,8 @@ def _get(context: Any, builder: Any, struct: StructType, block: Any, name: str) 
 
     if isinstance(kind, StructType):
         return constant(0, context.get_value_type(kind))
-    array = context.make_array(kind)(context, builder)
     shape = [constant(1 + axis, _WORD) for axis in range(kind.ndim)]
-    strides = [_WORD(context.get_abi_sizeof(context.get_data_type(kind.dtype)))]
-    for length in reversed(shape[1:]):
-        strides.insert(0, builder.mul(strides[0], length))
-    populate_array(array, constant(0, array.data.type), shape, strides, itemsize=strides[-1], meminfo=None)
-    return array._getvalue()
+    return make_array(context, builder, kind, constant(0, _WORD.as_pointer()), shape)
 
 
 @lower_setattr_generic(StructType)

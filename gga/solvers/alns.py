@@ -40,8 +40,9 @@ def run_adaptive(workspace: Workspace, params: Params, meter: Meter) -> None:
 def _anneal(search: Search, params: Params, meter: Meter, until: float, shrinking: bool) -> None:
     requests, segment, cooling = len(search.problem.requests), params["segment"], params["cooling"]
     most = max(1, min(params["most_removed"], int(params["removal_share"] * requests)))
-    fewest = min(params["fewest_removed"], requests)
-    most = max(most, fewest)
+    fewest = params["fewest_removed"]
+    if most < fewest:  # so small an instance that the published range is empty
+        fewest, most = 1, min(fewest, requests)
     # At first a plan that is `start_worsening` dearer, penalties aside, is accepted half the time.
     first = search.temperature = params["start_worsening"] * abs(search.routes.cost) / math.log(2)
     begun, used, going = meter.share(), search.uses.copy(), True

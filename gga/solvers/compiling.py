@@ -9,23 +9,43 @@ from pathlib import Path
 from threading import Lock
 
 from gga.kernel import jit
+from gga.kernel.operators import FROM_PAPERS
+from gga.solvers.config import Config
+from gga.solvers.parameter import Params
 
-_MODULES = ("breeding", "replacement", "fleet", "alns", "editing")
+PARTS = {
+    "core": ("breeding", "replacement", "fleet", "editing"),
+    "alns": ("alns",),
+    "papers": ("papers.hooks",),
+}
 _building = Lock()
 
 
+def uses_papers(params: Params) -> bool:
+    return any(params[group.name][option.name] for group, options in FROM_PAPERS.items() for option in options)
+
+
+def part_needed(config: Config) -> str:
+    """A configuration waits for no kernel that it does not use."""
+    if config.solver == "gga" and uses_papers(config.params):
+        return "papers"
+    return "alns" if config.solver == "alns" else "core"
+
+
 @cache
-def load_kernel() -> None:
+def load_kernel(part: str) -> None:
     """From the cache, or else compiled, which one process does while the others wait."""
-    for module in _MODULES:
+    if part != "core":
+        load_kernel("core")
+    for module in PARTS[part]:
         import_module(f"gga.kernel.{module}")
-    ready = _marker()
+    ready = _marker(part)
     with _building, ExitStack() as stack:
         cached = ready.exists()
         if not cached:
             from filelock import FileLock
 
-            print("Compiling the solver. This takes under a minute, and happens once.", file=sys.stderr, flush=True)
+            print(f"Compiling the solver ({part}). This takes under a minute, and happens once.", file=sys.stderr, flush=True)
             try:
                 ready.parent.mkdir(parents=True, exist_ok=True)
                 stack.enter_context(FileLock(ready.with_suffix(".lock")))
@@ -41,8 +61,8 @@ def load_kernel() -> None:
             ready.touch()
 
 
-def _marker() -> Path:
+def _marker(part: str) -> Path:
     """numba keeps a cache per installation and per Python, and so the note that it is complete is one too."""
     source = Path(jit.__file__)
-    identity = f"{source.resolve()} {source.stat().st_mtime} {sys.version_info[:2]}"
+    identity = f"{part} {source.resolve()} {source.stat().st_mtime} {sys.version_info[:2]}"
     return jit.CACHE / f"{hashlib.sha256(identity.encode()).hexdigest()[:16]}.ready"

@@ -15,7 +15,7 @@ class Editor:
     """A plan that stays feasible. It starts with every request unserved."""
 
     def __init__(self, instance: Instance, objective: Objective = "cost") -> None:
-        load_kernel()
+        load_kernel("core")
         self._workspace = Workspace(instance, objective, {}, seed=0)
         self._search = self._workspace.search
 
@@ -56,3 +56,10 @@ class Editor:
     def remove(self, request: str) -> None:
         """Without the triangle inequality, requests that then come late become unserved too."""
         remove_request(self._search, self._workspace.request_index[request])
+
+    def refine(self) -> None:
+        """Cheung's refinement within and between routes, until it saves no more."""
+        load_kernel("papers")
+        from gga.kernel.papers.refinement import refine_plan
+
+        refine_plan(self._search)

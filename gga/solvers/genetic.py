@@ -1,53 +1,108 @@
 """The genetic loop, which serves every preset."""
 
-import math
 from collections.abc import Sequence
 
 from gga.kernel.breeding import adopt, breed, populate
-from gga.kernel.editing import restore
+from gga.kernel.editing import restore, save
+from gga.kernel.education import anneal
 from gga.kernel.fleet import shrink_fleet
+from gga.kernel.jit import address_of
 from gga.kernel.plans import BEST
 from gga.kernel.replacement import replace
-from gga.kernel.state import Search
 from gga.model.plan import Outline
+from gga.solvers.compiling import uses_papers
 from gga.solvers.meter import Meter
+from gga.solvers.pacing import Pacing
 from gga.solvers.parameter import Params
 from gga.solvers.workspace import SPARE, UNLIMITED, Workspace
 
 
-def run_genetic(workspace: Workspace, params: Params, meter: Meter, start: Sequence[Outline]) -> None:
-    """Search until the budget is spent. The best plan and the last population are left in the workspace."""
-    search = workspace.search
-    for outline in start[: search.settings.population]:
-        workspace.receive(outline)
-        adopt(search, SPARE)
-    meter.allows()
-    while not populate(search) and meter.allows():
-        pass
-    if search.problem.route_charge > 0 and params["fleet_share"] > 0:
-        _minimise_fleet(search, params, meter)
+class GeneticSearch:
+    """Searches until the budget is spent. The best plan and the last population are left in the workspace."""
 
-    while meter.allows() and not _stops_early(search, params):
-        if breed(search):
-            replace(search)
-            meter.iterations += 1
+    def __init__(self, workspace: Workspace, params: Params, meter: Meter) -> None:
+        self.workspace, self.search, self.params, self.meter = workspace, workspace.search, params, meter
+        self.pacing = Pacing(params, meter.budget, len(workspace.instance.requests), self.search.problem.route_charge > 0)
+        self.search.plans.capacity = self.pacing.population
+        if self.pacing.columns:
+            workspace.keep_routes()
+        if uses_papers(params):
+            from gga.kernel.papers.hooks import apply_operator
 
+            self.search.paper_operators = address_of(apply_operator)
 
-def _stops_early(search: Search, params: Params) -> bool:
-    """Pankratz's two rules, which count children."""
-    most, patience = params["max_children"], params["stall_children"]
-    plans = search.plans
-    return 0 < most <= plans.bred or 0 < patience <= plans.bred - plans.improved
+    def run(self, start: Sequence[Outline]) -> None:
+        search, meter = self.search, self.meter
+        self._populate(start)
+        if self.pacing.fleet:
+            self._minimise_fleet()
+        if self.pacing.founders:
+            self._anneal_founders(fresh=not start)
+        for until in self.pacing.stages(meter.share()):
+            while meter.allows(until) and not self._stops_early():
+                if breed(search):
+                    replace(search)
+                    meter.iterations += 1
+            if until < 1 and self._recombine():
+                search.plans.size -= 1
+                adopt(search)
 
+    def _populate(self, start: Sequence[Outline]) -> None:
+        search, meter = self.search, self.meter
+        for outline in start[: search.plans.capacity]:
+            if meter.allows() or search.plans.size == 0:
+                self.workspace.receive(outline)
+                restore(search, SPARE)
+                adopt(search)
+        while (meter.allows() or search.plans.size == 0) and not populate(search):
+            pass
 
-def _minimise_fleet(search: Search, params: Params, meter: Meter) -> None:
-    """Drop routes from the best plan for a share of the budget, then start the population again from the result."""
-    restore(search, BEST)
-    until, slices = params["fleet_share"], 0
-    # A budget of generations does not run down here, so the phase gets a slice of work for each that it is due.
-    most = until * (meter.budget.iterations or math.inf)
-    while slices < most and meter.allows(until) and shrink_fleet(search):
-        slices += 1
-    search.routes.limit = UNLIMITED
-    search.plans.size = 0
-    adopt(search, BEST)
+    def _minimise_fleet(self) -> None:
+        """Drop routes from the best plan. If any goes, the population starts again from the result."""
+        search, plans, stage = self.search, self.search.plans, self.meter.part(self.pacing.fleet)
+        before = plans.summary["shortfall"][BEST]
+        restore(search, BEST)
+        while stage.allows() and shrink_fleet(search):
+            pass
+        search.routes.limit = UNLIMITED
+        if plans.summary["shortfall"][BEST] < before:
+            plans.size = 0
+            restore(search, BEST)
+            adopt(search)
+
+    def _anneal_founders(self, fresh: bool) -> None:
+        """Give each place in the population a plan from one long anneal. Plans from an earlier search start cooler."""
+        search, plans, pacing = self.search, self.search.plans, self.pacing
+        heat = pacing.start_temperature if fresh else min(pacing.start_temperature, self.params["child_temperature"])
+        given, plans.size = plans.rows[: plans.size].tolist(), 0
+        if len(given) < plans.capacity:
+            restore(search, given[0])
+            save(search, SPARE)  # rows are reused as the founders come in
+        for place in range(plans.capacity):
+            restore(search, given[place] if len(given) == plans.capacity else SPARE)
+            stage = self.meter.part(pacing.founder(self.meter.share(), plans.capacity - place))
+            for until in pacing.stages(0.3) if pacing.alone else [1.0]:
+                while stage.allows(until):
+                    anneal(search, heat)
+                if until < 1:
+                    self._recombine()
+            if pacing.alone:
+                restore(search, BEST)
+            adopt(search)
+        plans.attempts = 0
+
+    def _recombine(self) -> bool:
+        """Take in hand a plan of pooled routes, if there is one that is better than the best."""
+        from gga.solvers.partition import recombine
+
+        seconds = self.meter.budget.seconds
+        routes = recombine(self.search, self.pacing.columns, seconds and seconds * max(0, 1 - self.meter.share()) / 3)
+        if routes is not None:
+            self.workspace.write(routes)
+            restore(self.search, SPARE)
+        return routes is not None
+
+    def _stops_early(self) -> bool:
+        """Pankratz's two rules, which count children."""
+        most, patience, plans = self.params["max_children"], self.params["stall_children"], self.search.plans
+        return 0 < most <= plans.bred or 0 < patience <= plans.bred - plans.improved

@@ -17,9 +17,16 @@ class Meter:
     def __init__(self, search: Search, budget: Budget, started: float, progress: Progress | None) -> None:
         self.search, self.budget, self.started, self.progress = search, budget, started, progress
         self.iterations = 0
-        self._ticks = round((budget.work or 0) * work.TICKS_PER_UNIT)
+        self._whole, self._first_tick = self, 0
         self._sample = (time.perf_counter(), search.work)
         self._reported = search.work
+
+    def part(self, amount: float) -> "Meter":
+        """A meter for a stage that starts now: in seconds if this budget is, and in work otherwise."""
+        budget = Budget(seconds=max(amount, 1e-9)) if self.budget.seconds else Budget(work=max(amount, 1e-9))
+        stage = Meter(self.search, budget, time.perf_counter(), None)
+        stage._whole, stage._first_tick = self._whole, self.search.work
+        return stage
 
     def share(self) -> float:
         """Of the budget, spent so far."""
@@ -27,22 +34,22 @@ class Meter:
             return self.iterations / self.budget.iterations
         if self.budget.seconds:
             return (time.perf_counter() - self.started) / self.budget.seconds
-        return self.search.work / max(1, self._ticks)
+        return (self.search.work - self._first_tick) / ((self.budget.work or 0) * work.TICKS_PER_UNIT)
 
     def allows(self, until: float = 1.0) -> bool:
         """Whether less than this share is spent. If so, the kernel's limits are set for one more call."""
-        search = self.search
+        search, budget = self.search, self.budget
         done = search.work = search.work + work.CALL
         share = self.share()
-        search.share, search.share_work, search.pause = share, done, done + SLICE
-        if not self.budget.iterations:
-            total = self._ticks or self._ticks_per_second(done) * (self.budget.seconds or 0)
+        search.share, search.share_work = share, done
+        if budget.iterations:
+            search.share_slope, search.pause, search.deadline = 0.0, done + SLICE, 2**62
+        else:
+            total = budget.work * work.TICKS_PER_UNIT if budget.work else (budget.seconds or 0) * self._whole._pace(done)
             search.share_slope = 1 / max(1.0, total)
             search.deadline = done + round(min(2**61, (1 - share) * total)) + 1
             search.pause = done + round(min(SLICE, (until - share) * total)) + 1
-        if self.progress and done - self._reported > 10 * SLICE:
-            self._reported = done
-            self.progress(min(1.0, share), float(search.plans.summary["cost"][BEST]))
+        self._whole._report(done)
         return share < until
 
     def spent(self) -> dict[str, float]:
@@ -50,7 +57,12 @@ class Meter:
         seconds, units = time.perf_counter() - self.started, self.search.work / work.TICKS_PER_UNIT
         return {"seconds": seconds, "work": units, "iterations": self.iterations}
 
-    def _ticks_per_second(self, done: int) -> float:
-        """As measured so far; the nominal rate weighs in until there is enough to go by."""
+    def _pace(self, done: int) -> float:
+        """Ticks a second, as measured so far; the nominal rate weighs in until there is enough to go by."""
         since, ticks = self._sample
         return (done - ticks + 0.002 * work.TICKS_PER_UNIT) / (time.perf_counter() - since + 0.002)
+
+    def _report(self, done: int) -> None:
+        if self.progress and done - self._reported > 10 * SLICE:
+            self._reported = done
+            self.progress(min(1.0, self.share()), float(self.search.plans.summary["cost"][BEST]))

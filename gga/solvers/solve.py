@@ -64,11 +64,15 @@ def evolve(
     return plan, workspace.population()
 
 
-def warm_up() -> None:
-    """Compile the kernel, or load it from the cache. Call it in the parent before workers start."""
-    from gga.solvers.compiling import load_kernel
+def warm_up(*configs: Config) -> None:
+    """Compile what these configurations need, or else all of the kernel, or load it from the cache.
 
-    load_kernel()
+    Call it in the parent before workers start.
+    """
+    from gga.solvers.compiling import PARTS, load_kernel, part_needed
+
+    for part in map(part_needed, configs) if configs else PARTS:
+        load_kernel(part)
 
 
 def _search(
@@ -80,12 +84,11 @@ def _search(
     progress: Progress | None,
     start: Sequence[Outline],
 ) -> tuple[Plan, "Workspace"]:
-    from gga.solvers.alns import run_adaptive
-    from gga.solvers.genetic import run_genetic
+    warm_up(config)
+    from gga.solvers.genetic import GeneticSearch
     from gga.solvers.meter import Meter
     from gga.solvers.workspace import Workspace
 
-    warm_up()
     started = time.perf_counter()
     workspace = Workspace(instance, objective, config.params, seed)
     meter = Meter(workspace.search, budget, started, progress)
@@ -96,9 +99,11 @@ def _search(
 
     try:
         if instance.requests and config.solver == "alns":
+            from gga.solvers.alns import run_adaptive
+
             run_adaptive(workspace, config.params, meter)
         elif instance.requests:
-            run_genetic(workspace, config.params, meter, start)
+            GeneticSearch(workspace, config.params, meter).run(start)
     except KeyboardInterrupt:
         if not workspace.has_plan():
             raise
@@ -115,7 +120,7 @@ def _solve_exactly(instance: Instance, config: Config, budget: Budget, objective
     if budget.seconds is None:
         raise InputError(f"the exact solver takes a budget of seconds, not {budget}")
     check_size(instance)
-    warm_up()
+    warm_up(config)
     started = time.perf_counter()
     known = None
     with suppress(NoPlanError):

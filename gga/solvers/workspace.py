@@ -45,6 +45,10 @@ class Workspace:
             for begin, end, kind, *_ in plans.genes[row, : plans.summary["routes"][row]].tolist()
         ]
 
+    def keep_routes(self) -> None:
+        """From now on, pool good routes for set partitioning."""
+        self.search.columns = Columns(table=np.zeros(1 << 16, state.COLUMN), stops=_ints(1 << 20))
+
     def population(self) -> list[Outline]:
         """The best plan, then the other members by fitness."""
         plans = self.search.plans
@@ -133,6 +137,7 @@ def _plans(params: Params, stops: int, vehicles: int) -> Plans:
     summary = np.zeros(rows, state.PLAN)
     summary["shortfall"][BEST] = UNLIMITED
     return Plans(
+        capacity=population,
         summary=summary,
         genes=np.empty((rows, vehicles), state.GENE),
         stops=np.zeros((rows, stops), np.int32),
@@ -145,9 +150,8 @@ def _allocate(problem: Problem, params: Params, seed: int) -> Search:
     vehicles = min(requests, int(problem.kinds["count"].sum()))
     slots = min(2 * requests, vehicles + requests) + 1  # a route that a step empties keeps its slot until the step ends
     settings, plans = _settings(params), _plans(params, stops, vehicles)
-    longest_list = max(stops, slots, kinds, len(plans.rows), 8)
+    longest_list = max(stops, slots, kinds, len(plans.rows), settings.tournament_size, 8)
     remembered = requests if params.get("mutation_rate") and params["request_mutation"]["history"] else 0
-    columns = 1 << 16 if params.get("partitions") else 0
     return Search(
         problem=problem,
         settings=settings,
@@ -159,7 +163,7 @@ def _allocate(problem: Problem, params: Params, seed: int) -> Search:
             pending=_ints(requests),
         ),
         plans=plans,
-        columns=Columns(table=np.zeros(columns, state.COLUMN), stops=_ints(16 * columns)),
+        columns=Columns(table=np.zeros(0, state.COLUMN), stops=_ints(0)),
         random=int.from_bytes(hashlib.sha256(b"%d" % seed).digest()[:8], signed=True),
         work=work.SETUP + work.SETUP_CELL * stops**2,
         pause=UNLIMITED,
@@ -171,11 +175,13 @@ def _allocate(problem: Problem, params: Params, seed: int) -> Search:
         visited=np.zeros(0, np.int64),
         history=np.zeros((remembered, remembered), np.float32),
         history_gain=1.0,
+        floors=np.zeros((requests, slots), state.FLOOR),
         absences=np.zeros(requests, np.int64),
         offers=np.zeros(requests, state.OFFER),
         costs=np.empty((requests, slots)),
         parts=np.zeros(slots, state.PART),
         quota=_ints(kinds),
+        focus=_ints(requests),
         marks=np.zeros(requests, np.int64),
         places=_ints(requests),
         items=_ints(longest_list),

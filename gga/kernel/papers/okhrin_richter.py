@@ -1,0 +1,116 @@
+"""The operators of Okhrin and Richter (2009), with requests in the place of their customers."""
+
+from math import inf
+
+from gga.kernel import work
+from gga.kernel.chance import below
+from gga.kernel.insertion import scan_fleet
+from gga.kernel.jit import inline, kernel
+from gga.kernel.plans import load
+from gga.kernel.routes import place, refresh, release, set_stop, sweep, tidy, touch, unlist
+from gga.kernel.state import NONE, Search
+
+APPEND_ATTEMPTS = 100
+SWAP_ATTEMPTS = 25  # they repeat until a swap is feasible, which may be never
+
+
+@inline
+def _opens(search: Search, request: int) -> float:
+    return search.problem.stops[2 * request].opens
+
+
+@kernel
+def _can_append(search: Search, request: int, slot: int) -> bool:
+    problem, visits, route = search.problem, search.routes.visits, search.routes.table[slot]
+    kind, goods, last = problem.kinds[route.kind], problem.requests[request], route.first + route.size
+    fits = problem.allowed[goods.group, route.kind] != 0
+    for i in range(last if goods.has_pickup else route.first, last + 1):
+        fits &= visits[i].load + goods.quantity <= kind.capacity
+    here, time = visits[last].location, visits[last].departure
+    for s in range(2 * request + (0 if goods.has_pickup else 1), 2 * request + 2):
+        stop = problem.stops[s]
+        time = max(time + problem.time[here, stop.location] * kind.pace, stop.opens)
+        fits &= time <= stop.closes
+        here, time = stop.location, time + stop.service
+    search.work += work.ROUTE + work.COPY * route.size
+    return fits and time + problem.time[here, kind.end] * kind.pace <= kind.closes
+
+
+@kernel
+def construct_by_window(search: Search) -> None:
+    """Each route starts with the earliest window left, and random requests are appended until 100 in a row fail."""
+    routes = search.routes
+    while search.work < search.deadline:
+        first = NONE
+        for i in range(routes.waiting):
+            request = routes.pending[i]
+            earlier = first == NONE or _opens(search, request) < _opens(search, first)
+            if earlier and scan_fleet(search, request, inf) < inf:
+                first = request
+        if first == NONE:
+            return
+        slot, failures = place(search, first), 0
+        unlist(search)
+        while routes.waiting > 0 and failures < APPEND_ATTEMPTS:
+            request = routes.pending[below(search, routes.waiting)]
+            failures += 1
+            if _can_append(search, request, slot):
+                search.found_slot, search.found_delivery = slot, routes.table[slot].size
+                search.found_pickup = search.found_delivery if search.problem.requests[request].has_pickup else 0
+                place(search, request)
+                unlist(search)
+                failures = 0
+
+
+@kernel
+def best_cost_route_crossover(search: Search, donor: int, receiver: int) -> None:
+    """The receiver loses the requests of one of the donor's routes, for the repair to put back where they cost least."""
+    routes, plans = search.routes, search.plans
+    load(search, receiver)
+    if plans.summary[donor].routes == 0:
+        return
+    gene, first = plans.genes[donor, below(search, plans.summary[donor].routes)], routes.waiting
+    for k in range(gene.begin, gene.end):
+        if routes.slot_of[plans.stops[donor, k] >> 1] != NONE:
+            release(search, plans.stops[donor, k] >> 1)
+    for i in range(first, routes.waiting):
+        route = routes.table[routes.left[routes.pending[i]]]
+        if route.seen != -search.stamp:
+            route.seen = -search.stamp  # the stamp of the load, made distinct from the marks that it left
+            tidy(search, routes.left[routes.pending[i]])
+    sweep(search)
+
+
+@kernel
+def _take_place(search: Search, slot: int, leaving: int, coming: int) -> bool:
+    """One request takes another's positions. Says whether the route is still feasible."""
+    routes, problem = search.routes, search.problem
+    route = routes.table[slot]
+    touch(search, slot)
+    for i in range(route.first + 1, route.first + route.size + 1):
+        if routes.visits[i].stop >> 1 == leaving:
+            set_stop(search, i, 2 * coming + (routes.visits[i].stop & 1))
+    routes.slot_of[coming] = slot
+    return refresh(search, slot) == NONE and problem.allowed[problem.requests[coming].group, route.kind] != 0
+
+
+@kernel
+def swap_similar_windows(search: Search) -> None:
+    """A random request changes places with the one in another route whose window opens closest to its own."""
+    routes, requests = search.routes, search.problem.requests
+    for _ in range(SWAP_ATTEMPTS):
+        slot = routes.order[below(search, routes.count)]
+        one = routes.visits[routes.table[slot].first + 1 + below(search, routes.table[slot].size)].stop >> 1
+        other, closest = NONE, inf
+        for request in range(len(requests)):
+            gap, elsewhere = abs(_opens(search, request) - _opens(search, one)), routes.slot_of[request]
+            alike = requests[request].has_pickup == requests[one].has_pickup
+            if gap < closest and elsewhere != slot and elsewhere != NONE and alike:
+                other, closest = request, gap
+        search.work += work.CELL * len(requests)
+        if other != NONE:
+            elsewhere = routes.slot_of[other]
+            if _take_place(search, slot, one, other) & _take_place(search, elsewhere, other, one):
+                return
+            _take_place(search, slot, other, one)
+            _take_place(search, elsewhere, one, other)

@@ -1,0 +1,96 @@
+"""The refinement of Cheung et al. (2007): moving a stop within its route, and a request between routes."""
+
+from math import inf
+
+from gga.kernel import work
+from gga.kernel.insertion import scan_all
+from gga.kernel.jit import entry, kernel
+from gga.kernel.plans import fitness
+from gga.kernel.rollback import begin, commit, roll_back
+from gga.kernel.routes import place, refresh, remove, set_stop, touch, unlist
+from gga.kernel.state import NONE, Search
+
+GAIN = 1e-7
+"""The least saving that counts, so that rounding cannot keep a refinement going."""
+
+
+@kernel
+def _move_stop(search: Search, slot: int, source: int, target: int) -> bool:
+    """Move a stop from one position to another. Says whether the route is still feasible."""
+    visits, first = search.routes.visits, search.routes.table[slot].first
+    touch(search, slot)
+    stop, step = visits[first + source].stop, 1 if target > source else -1
+    for i in range(first + source, first + target, step):
+        visits[i] = visits[i + step]
+    set_stop(search, first + target, stop)
+    return refresh(search, slot) == NONE
+
+
+@kernel
+def _relocate(search: Search, slot: int, source: int) -> bool:
+    """Move a stop to its best position on the right side of its partner, if that shortens the route."""
+    visits, route, distance = search.routes.visits, search.routes.table[slot], search.problem.distance
+    first = route.first
+    stop, here = visits[first + source].stop, visits[first + source].location
+    before, after = visits[first + source - 1], visits[first + source + 1]
+    best = before.leg + visits[first + source].leg - distance[before.location, after.location] - GAIN
+    chosen = source
+    for step in (-1, 1):
+        target = source + step
+        while 1 <= target <= route.size and visits[first + target].stop != stop ^ 1:
+            gap = first + target - (step < 0)
+            detour = distance[visits[gap].location, here] + distance[here, visits[gap + 1].location] - visits[gap].leg
+            if detour < best:
+                if _move_stop(search, slot, source, target):
+                    chosen, best = target, detour
+                _move_stop(search, slot, target, source)
+            target += step
+    search.work += work.POSITION * route.size
+    if chosen != source:
+        _move_stop(search, slot, source, chosen)
+    return chosen != source
+
+
+@kernel
+def refine_route(search: Search, slot: int) -> None:
+    improved = True
+    while improved and search.work < search.deadline:
+        improved = False
+        for position in range(1, search.routes.table[slot].size + 1):
+            improved |= _relocate(search, slot, position) != 0
+
+
+@kernel
+def keep_if_fitter(search: Search, before: float) -> bool:
+    """End a step: keep it if it serves as many requests and has lowered the fitness."""
+    fitter = search.routes.waiting <= search.backup.waiting and fitness(search) < before - GAIN * max(1.0, 1e-6 * before)
+    if fitter:
+        commit(search)
+    else:
+        roll_back(search)
+    return fitter
+
+
+@kernel
+def refine(search: Search) -> None:
+    """Both parts in turn, until neither saves anything."""
+    routes = search.routes
+    improved = True
+    while improved and search.work < search.deadline:
+        improved = False
+        for i in range(routes.count):
+            refine_route(search, routes.order[i])
+        for request in range(len(routes.slot_of)):
+            if routes.slot_of[request] != NONE:
+                before = fitness(search)
+                begin(search)
+                remove(search, request)
+                if scan_all(search, request, inf) < inf:
+                    place(search, request)
+                    unlist(search)
+                improved |= keep_if_fitter(search, before) != 0
+
+
+@entry
+def refine_plan(search: Search) -> None:
+    refine(search)

@@ -1,0 +1,50 @@
+"""How the GGA spreads a budget over its stages, so that a tenth of a second and ten minutes are both well used."""
+
+from gga.kernel import work
+from gga.solvers.budget import Budget
+from gga.solvers.parameter import Params
+
+FOUNDERS_SHARE = 0.5
+FEWEST_FOUNDERS = 4
+"""Fewer do worse than one plan that is annealed for the whole budget."""
+
+PARTITIONS = 3
+FEWEST_COLUMNS, MOST_COLUMNS = 1000, 10_000
+
+_STEP_WORK = 1e-5  # roughly, to size the stages under a budget of generations
+
+
+class Pacing:
+    """Amounts are in seconds under a budget of seconds, and in work otherwise."""
+
+    def __init__(self, params: Params, budget: Budget, requests: int, fleet_objective: bool) -> None:
+        steps = (budget.iterations or 0) * params["population"] * params["mating_pool"] * max(1, params["education_steps"])
+        self.total = budget.work or budget.seconds or steps * _STEP_WORK
+        self.fleet = self.total * params["fleet_share"] if fleet_objective else 0.0
+        self._timed = not budget.iterations
+
+        # The work after which one anneal stops gaining much grows steeply with the instance.
+        need, left = params["founder_work"] * (requests / 100) ** 4, self.total - self.fleet
+        affordable = int(min(FOUNDERS_SHARE * left / need, 1e6)) if need else 0
+        self.alone = need > 0 and (affordable < FEWEST_FOUNDERS or params["population"] == 1)
+        self.population = 1 if self.alone else min(params["population"], affordable or params["population"])
+        self.founders = left if self.alone else min(FOUNDERS_SHARE * left, 4 * need * self.population)
+        # A budget far below the need leaves no time to cool from the usual start.
+        self.start_temperature = params["start_temperature"] * (min(1.0, left / need) ** params["t14"] if need else 1)
+
+        each = self.total * params["partition_share"] / PARTITIONS * work.TICKS_PER_UNIT
+        columns = min(MOST_COLUMNS, int(each / work.COLUMN))
+        self.columns = columns if columns >= FEWEST_COLUMNS else 0
+
+    def founder(self, spent: float, waiting: int) -> float:
+        """The amount for the next of `waiting` founders, when this share of the budget is spent."""
+        amount, left = self.founders / self.population, self.total * (1 - spent) / waiting
+        if not self._timed:
+            return amount
+        return left if self.alone else min(amount, left)
+
+    def stages(self, spent: float) -> list[float]:
+        """The shares of a budget, from `spent` on, at which routes are recombined; and then its end."""
+        if not self.columns or spent > 0.9:
+            return [1.0]
+        return [spent + (0.93 - spent) * (i + 1) / PARTITIONS for i in range(PARTITIONS)] + [1.0]

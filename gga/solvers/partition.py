@@ -1,0 +1,88 @@
+"""Set partitioning: the cheapest plan that can be put together from pooled routes, within the fleet's limits."""
+
+from typing import Any
+
+import numpy as np
+from scipy.optimize import Bounds, LinearConstraint, linprog
+from scipy.sparse import csc_array
+
+from gga.kernel import work
+from gga.kernel.plans import BEST
+from gga.kernel.state import Search
+from gga.kernel.struct import Array
+from gga.solvers.exact.highs import milp_quietly
+
+Route = tuple[int, Array]
+"""A kind and its stops."""
+
+CANDIDATES = 400
+"""Routes that reach the integer program: those of least reduced cost."""
+
+NODES = 30
+
+FEWEST_ROUTES = 8
+"""With fewer, routes are too long for parts of different plans to fit together."""
+
+
+def recombine(search: Search, most: int, seconds: float | None) -> list[Route] | None:
+    """A plan cheaper than the best, from its routes and `most` pooled ones, or None.
+
+    The call is charged by its size and bounded by nodes, so only a budget of `seconds` makes it depend on the clock.
+    """
+    best = search.plans.summary[BEST]
+    if best["routes"] < FEWEST_ROUTES:
+        return None
+    routes, costs = _candidates(search, most)
+    incumbent = costs[: best["routes"]].sum()
+    requests, fleet = _matrices(search, routes)
+    served = (requests[:, : best["routes"]].sum(axis=1) > 0).astype(float)
+    counts = search.problem.kinds["count"]
+    options: dict[str, Any] = {"presolve": False} | ({} if seconds is None else {"time_limit": seconds})
+
+    relaxed = linprog(costs, fleet, counts, requests, served, method="highs-ds", options=options)
+    search.work += work.PROGRAM + work.PROGRAM_ENTRY * requests.nnz
+    gap = incumbent - relaxed.fun - 1e-7 * abs(incumbent) if relaxed.success else 0.0
+    if gap <= 0:
+        return None
+    taken = relaxed.x
+    if np.abs(taken - taken.round()).max() > 1e-6:
+        reduced = relaxed.lower.marginals.copy()
+        reduced[: best["routes"]] = -np.inf
+        kept = np.argsort(reduced, kind="stable")[: min(CANDIDATES + best["routes"], np.count_nonzero(reduced < gap))]
+        result = milp_quietly(
+            c=costs[kept],
+            integrality=1,
+            bounds=Bounds(0, 1),
+            constraints=[LinearConstraint(requests[:, kept], served, served), LinearConstraint(fleet[:, kept], 0, counts)],
+            options=options | {"node_limit": NODES},
+        )
+        search.work += work.PROGRAM + work.BRANCHING_ENTRY * requests[:, kept].nnz
+        if result.x is None:
+            return None
+        taken = np.zeros(len(routes))
+        taken[kept] = result.x
+    chosen = np.flatnonzero(taken > 0.5)
+    return [routes[i] for i in chosen] if costs[chosen].sum() < incumbent - 1e-7 * abs(incumbent) else None
+
+
+def _candidates(search: Search, most: int) -> tuple[list[Route], Array]:
+    """The best plan's routes, then the pooled ones that were part of the fittest plans; with their costs."""
+    plans, columns, problem = search.plans, search.columns, search.problem
+    genes = plans.genes[BEST, : plans.summary["routes"][BEST]]
+    pooled = columns.table[np.flatnonzero(columns.table["key"])]
+    pooled = pooled[np.argsort(pooled["fitness"], kind="stable")[:most]]
+    routes = [(kind, plans.stops[BEST, begin:end]) for begin, end, kind in genes[["begin", "end", "kind"]].tolist()]
+    routes += [(kind, columns.stops[begin : begin + size]) for begin, size, kind in pooled[["begin", "size", "kind"]].tolist()]
+    kinds = np.concatenate([genes["kind"], pooled["kind"]])
+    return routes, np.concatenate([genes["cost"], pooled["cost"]]) + problem.route_charge * problem.kinds["counted"][kinds]
+
+
+def _matrices(search: Search, routes: list[Route]) -> tuple[csc_array, csc_array]:
+    """[request, route] and [kind, route]: what each route serves, and the vehicle that it takes."""
+    stops = np.concatenate([stops for _, stops in routes])
+    route = np.repeat(np.arange(len(routes)), [len(stops) for _, stops in routes])
+    deliveries = stops & 1 == 1
+    entries = np.ones(np.count_nonzero(deliveries)), (stops[deliveries] >> 1, route[deliveries])
+    vehicles = np.ones(len(routes)), ([kind for kind, _ in routes], np.arange(len(routes)))
+    problem = search.problem
+    return csc_array(entries, (len(problem.requests), len(routes))), csc_array(vehicles, (len(problem.kinds), len(routes)))

@@ -1,0 +1,159 @@
+"""`solve` as a caller sees it."""
+
+import json
+import subprocess
+import sys
+from dataclasses import replace
+
+import pytest
+
+import generators
+import gga
+from gga.solvers.config import preset_names
+from gga.solvers.solve import evolve
+from tests.oracle import brute_force, random_instance
+
+HEURISTICS = [name for name in preset_names() if name != "exact"]
+QUICK = gga.Budget(work=0.01)
+
+
+@pytest.fixture(scope="module")
+def day():
+    return generators.generate("4d-mixed-tight-small", requests=40)
+
+
+def outline(plan):
+    return [(route.vehicle, [(stop.request, stop.action) for stop in route.stops]) for route in plan.routes]
+
+
+def on_a_line(vehicles, requests):
+    places = tuple(gga.Location(str(x), x=x, y=0) for x in range(-10, 11))
+    return gga.Instance(name="line", locations=places, vehicles=tuple(vehicles), requests=tuple(requests))
+
+
+def van(name="van", **changes):
+    return gga.Vehicle(**{"id": name, "start": "0", "end": "0", "capacity": 1} | changes)
+
+
+def drop(x, **changes):
+    return gga.Request(**{"id": f"to {x}", "quantity": 1, "delivery": gga.Stop(str(x))} | changes)
+
+
+@pytest.mark.parametrize("objective", ["cost", "fleet"])
+@pytest.mark.parametrize("requests", [0, 1, 2, 4])
+def test_the_default_finds_the_optimum_of_tiny_instances(requests, objective):
+    for seed in range(12):
+        instance = random_instance(seed, requests, metric=seed % 2 == 0)
+        unserved, vehicles, cost = brute_force(instance, objective)
+        plan = gga.solve(instance, budget=QUICK, objective=objective)
+        assert (len(plan.unserved), plan.cost) == (unserved, pytest.approx(cost)), seed
+        assert objective == "cost" or plan.vehicles == vehicles
+
+
+@pytest.mark.parametrize("preset", ["alns", "ruether-rieck"])
+@pytest.mark.parametrize("requests", [0, 1, 2, 4])
+def test_the_papers_find_the_optimum_of_tiny_instances_of_one_vehicle_type(requests, preset):
+    """Neither method has a move that trades a route up, so a mixed fleet's optimum can be out of their reach."""
+    for seed in range(12):
+        instance = random_instance(seed, requests)
+        anywhere = tuple(replace(request, vehicles=None, required=False) for request in instance.requests)
+        instance = replace(instance, vehicles=instance.vehicles[:1], requests=anywhere)
+        unserved, _, cost = brute_force(instance, "cost")
+        plan = gga.solve(instance, preset, budget=QUICK)
+        assert (len(plan.unserved), plan.cost) == (unserved, pytest.approx(cost)), seed
+
+
+@pytest.mark.parametrize("preset", HEURISTICS)
+@pytest.mark.parametrize("objective", ["cost", "fleet"])
+def test_every_preset_gives_a_checked_plan_on_any_instance(preset, objective):
+    for seed in range(12):
+        instance = random_instance(seed, (0, 1, 2, 15)[seed % 4], metric=seed % 3 == 0)
+        budget = gga.Budget(iterations=3) if seed % 5 == 0 else gga.Budget(work=0.003)
+        assert gga.check(instance, gga.solve(instance, preset, budget=budget, objective=objective)).ok
+
+
+@pytest.mark.parametrize("preset", ["default", "ruether-rieck", "alns"])
+def test_more_work_gives_a_cheaper_plan(day, preset):
+    short, long = (gga.solve(day, preset, budget=gga.Budget(work=work)) for work in (1e-6, 0.1))
+    assert not long.unserved and long.cost < short.cost
+    assert 0.1 <= long.search["work"] < 0.102
+
+
+def test_a_seed_and_work_give_the_same_plan_in_a_new_process(day):
+    script = (
+        "import gga, generators, json; day = generators.generate('4d-mixed-tight-small', requests=40); "
+        "plans = [gga.solve(day, name, budget=gga.Budget(work=0.01), seed=7) for name in ('default', 'alns')]; "
+        "print(json.dumps([repr(plan.routes) for plan in plans]))"
+    )
+    elsewhere = json.loads(subprocess.run([sys.executable, "-c", script], capture_output=True, check=True).stdout)
+    assert elsewhere == [repr(gga.solve(day, name, budget=QUICK, seed=7).routes) for name in ("default", "alns")]
+    assert repr(gga.solve(day, budget=QUICK, seed=8).routes) != elsewhere[0]
+
+
+@pytest.mark.parametrize("preset", ["ruether-rieck", "alns"])
+def test_iterations_are_counted_exactly(day, preset):
+    assert gga.solve(day, preset, budget=gga.Budget(iterations=7)).search["iterations"] == 7
+
+
+def test_the_first_population_has_the_papers_shares(day):
+    config = gga.load_config("ruether-rieck").with_params({"population": 20})
+    operators = gga.solve(day, config, budget=gga.Budget(iterations=1)).search["operators"]
+    assert [operators[f"construction.{name}"]["uses"] for name in ("best", "random", "regret")] == [5, 10, 5]
+    assert all(0 <= counts["successes"] <= counts["uses"] for counts in operators.values())
+
+
+def test_pankratz_stops_after_his_number_of_children(day):
+    config = gga.load_config("pankratz").with_params({"max_children": 100})
+    assert gga.solve(day, config).search["iterations"] == 50
+    stalling = gga.load_config("pankratz").with_params({"stall_children": 10})
+    assert gga.solve(day, stalling).search["iterations"] < 500
+
+
+@pytest.mark.parametrize("preset", ["default", "alns"])
+def test_the_fleet_objective_pays_distance_to_save_a_vehicle(preset):
+    fleet = [van("west", start="-10", end="-10", capacity=2), van("east", start="10", end="10", capacity=2)]
+    instance = on_a_line(fleet, [drop(-9), drop(9)])
+    by_cost, by_fleet = (gga.solve(instance, preset, budget=QUICK, objective=name) for name in ("cost", "fleet"))
+    assert (by_cost.vehicles, by_cost.cost, by_fleet.vehicles, by_fleet.cost) == (2, 4, 1, 38)
+
+
+def test_two_vans_are_traded_for_one_truck():
+    fleet = [van(count=2, fixed_cost=100), van("truck", capacity=2, fixed_cost=150)]
+    plan = gga.solve(on_a_line(fleet, [drop(1), drop(2)]), budget=QUICK)
+    assert ([route.vehicle for route in plan.routes], plan.cost) == (["truck"], 154)
+
+
+@pytest.mark.parametrize("preset", HEURISTICS)
+def test_a_required_request_goes_before_two_others(preset):
+    requests = [drop(1), drop(2), drop(9, quantity=2, required=True)]
+    plan = gga.solve(on_a_line([van(capacity=2)], requests), preset, budget=QUICK)
+    assert [entry.request for entry in plan.unserved] == ["to 1", "to 2"]
+
+
+def test_a_required_request_that_cannot_be_served_is_an_error():
+    with pytest.raises(gga.InputError, match="to 1"):
+        gga.solve(on_a_line([van()], [drop(1, quantity=5, required=True)]), budget=QUICK)
+
+
+@pytest.mark.parametrize("preset", ["default", "alns"])
+def test_ctrl_c_hands_over_the_best_plan_so_far(day, preset):
+    def press(share, cost):
+        raise KeyboardInterrupt
+
+    with pytest.raises(gga.Interrupted) as caught:
+        gga.solve(day, preset, budget=gga.Budget(work=1000), progress=press)
+    assert gga.check(day, caught.value.plan).ok and not caught.value.plan.unserved
+
+
+@pytest.mark.parametrize("preset", ["default", "pankratz", "cheung"])
+def test_evolve_never_loses_the_best_plan_that_it_is_given(day, preset):
+    good = gga.solve(day, budget=gga.Budget(work=0.05))
+    start = [outline(good), [("no such vehicle", outline(good)[0][1]), *outline(good)[1:]]]
+    plan, population = evolve(day, gga.load_config(preset), gga.Budget(work=0.002), "cost", 1, start)
+    assert plan.cost <= good.cost + 1e-9 and population[0] == outline(plan)
+
+
+@pytest.mark.parametrize(("arguments", "message"), [({"objective": "time"}, "cost or fleet"), ({"seed": 1.5}, "whole")])
+def test_bad_arguments_are_refused(day, arguments, message):
+    with pytest.raises(gga.InputError, match=message):
+        gga.solve(day, **arguments)
