@@ -5,7 +5,7 @@ from math import log
 from gga.kernel import work
 from gga.kernel.chance import below, choose, credit, uniform
 from gga.kernel.fleet import drop_route
-from gga.kernel.jit import entry, inline, kernel
+from gga.kernel.jit import inline, kernel
 from gga.kernel.mutation import list_served
 from gga.kernel.operators import Group, Noise, Removal, Repair
 from gga.kernel.plans import BEST, fitness, keep_if_best, plan_hash
@@ -152,14 +152,14 @@ def _step(search: Search, fewest: int, most: int) -> None:
     credit(search, after < before - 1e-9)
 
 
-@entry
+@kernel
 def start_alns(search: Search) -> None:
     """A first plan by regret-2 insertion."""
     repair(search, Repair.regret2, 0.0, False)
     keep_if_best(search)
 
 
-@entry
+@kernel
 def run_alns(search: Search, until: int, fewest: int, most: int, cooling: float, shrinking: bool) -> bool:
     """Take steps up to step `until` or the pause, removing `fewest` to `most` requests in each.
 

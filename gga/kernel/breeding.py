@@ -5,7 +5,7 @@ from gga.kernel.chance import apply, below, choose, credit, happens, scramble
 from gga.kernel.construction import construct
 from gga.kernel.crossover import cross
 from gga.kernel.education import educate
-from gga.kernel.jit import entry, inline, kernel
+from gga.kernel.jit import inline, kernel
 from gga.kernel.mutation import mutate
 from gga.kernel.operators import Group, Move, Replacement
 from gga.kernel.plans import keep_if_best, load, store
@@ -44,7 +44,7 @@ def _mend(search: Search, tabu: bool) -> None:
     sweep(search)
 
 
-@entry
+@kernel
 def adopt(search: Search) -> None:
     """Complete the plan in hand, and add it to the population unless it is there already."""
     _mend(search, False)
@@ -52,7 +52,7 @@ def adopt(search: Search) -> None:
     search.plans.size += _admit(search, 0, 0)
 
 
-@entry
+@kernel
 def populate(search: Search) -> bool:
     """Construct distinct plans until the population is full (True) or the pause is reached."""
     plans, wanted = search.plans, search.plans.capacity
@@ -100,7 +100,7 @@ def _make_child(search: Search, donor: int, receiver: int) -> None:
         educate(search)
 
 
-@entry
+@kernel
 def breed(search: Search) -> bool:
     """Add pairs of children until the mating pool is full (True) or the pause is reached."""
     plans, settings = search.plans, search.settings

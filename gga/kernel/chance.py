@@ -1,6 +1,6 @@
 """Random draws, from the search's own SplitMix64 state, and the counting of operators."""
 
-from numba import int64, uint64
+from numpy import int64, uint64
 
 from gga.kernel import work
 from gga.kernel.jit import inline, kernel

@@ -3,13 +3,12 @@
 from math import inf
 
 from gga.kernel.insertion import scan_all
-from gga.kernel.jit import entry
-from gga.kernel.plans import load, store
+from gga.kernel.jit import kernel
 from gga.kernel.routes import place, remove, sweep, unlist
 from gga.kernel.state import NONE, Search
 
 
-@entry
+@kernel
 def insert_request(search: Search, request: int) -> bool:
     """At its cheapest position; False if it fits nowhere."""
     if search.routes.slot_of[request] == NONE and scan_all(search, request, inf) < inf:
@@ -18,17 +17,7 @@ def insert_request(search: Search, request: int) -> bool:
     return search.routes.slot_of[request] != NONE
 
 
-@entry
+@kernel
 def remove_request(search: Search, request: int) -> None:
     remove(search, request)
     sweep(search)
-
-
-@entry
-def save(search: Search, row: int) -> None:
-    store(search, row)
-
-
-@entry
-def restore(search: Search, row: int) -> None:
-    load(search, row)

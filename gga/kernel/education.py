@@ -5,7 +5,7 @@ from math import log
 from gga.kernel import work
 from gga.kernel.chance import below, happens, share_spent, uniform
 from gga.kernel.columns import pool_route
-from gga.kernel.jit import entry, inline, kernel
+from gga.kernel.jit import inline, kernel
 from gga.kernel.operators import Group, Move
 from gga.kernel.plans import BEST, fitness, keep_if_best, plan_hash
 from gga.kernel.rollback import begin, commit, roll_back
@@ -119,7 +119,7 @@ def educate(search: Search) -> None:
             _take_steps(search, min(BATCH, steps - done), heat, focused)
 
 
-@entry
+@kernel
 def anneal(search: Search, start: float) -> None:
     """A founder's long anneal, until the pause. The temperature follows the share of its budget that is spent."""
     plan_hash(search)

@@ -10,7 +10,7 @@ from gga.kernel import work
 from gga.kernel.chance import below, happens
 from gga.kernel.education import count_move
 from gga.kernel.insertion import scan_near
-from gga.kernel.jit import entry, inline, kernel
+from gga.kernel.jit import inline, kernel
 from gga.kernel.operators import Move
 from gga.kernel.plans import BEST, keep_if_best
 from gga.kernel.rollback import begin, commit, roll_back
@@ -77,7 +77,7 @@ def _step(search: Search) -> None:
         search.absences[routes.pending[i]] += 1
 
 
-@entry
+@kernel
 def shrink_fleet(search: Search) -> bool:
     """Work on the plan in hand until the pause. False once no route is left to drop."""
     routes = search.routes

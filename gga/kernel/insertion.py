@@ -4,11 +4,11 @@ from math import inf
 
 from gga.kernel import work
 from gga.kernel.chance import happens, new_stamp
-from gga.kernel.jit import entry, inline, kernel
+from gga.kernel.jit import inline, kernel
 from gga.kernel.state import NONE, Search
 
 
-@entry
+@kernel
 def price_lone_routes(search: Search) -> None:
     """Fill `problem.alone`: infinite where a kind cannot serve the request by itself."""
     problem = search.problem

@@ -1,125 +1,167 @@
-"""How kernels are compiled and cached.
+"""Declaring kernels, and loading their machine code.
 
-A kernel is compiled for the one signature in its annotations. numba would link each callee into each caller and
-optimise it again there, at every level, which takes minutes. So a `kernel` is compiled once, as a C function, and
-called by its symbol; only the small `inline` ones are merged into their callers.
+numba compiles each kernel once, as a C function of the one signature in its annotations (`compiler.py`). The machine
+code is kept in the user's cache folder, so later processes load it in milliseconds and never import numba.
 """
 
-import gc
+import ctypes
 import hashlib
 import os
+import sys
 from collections.abc import Callable
+from contextlib import ExitStack
+from functools import cache
+from importlib import import_module
 from pathlib import Path
+from threading import RLock
 from typing import Any, TypeVar, cast
 
-import numba
-from llvmlite import ir
-from llvmlite.binding import add_symbol
-from numba import types
-from numba.extending import intrinsic
+import llvmlite
+from llvmlite import binding as llvm
 from platformdirs import user_cache_path
-
-from gga.kernel.struct import numba_type
 
 F = TypeVar("F", bound=Callable[..., Any])
 
-# Kernels allocate nothing, so they need no reference counting, which would dominate their time. `_nrt` is private.
-OPTIONS = {"_nrt": False, "error_model": "numpy", "no_rewrites": True}
+PARTS = {
+    "core": ("breeding", "replacement", "fleet", "editing"),
+    "alns": ("alns",),
+    "papers": ("papers.hooks",),
+}
+"""The modules that are compiled together, with all that they import. A search waits for no part that it does not use."""
+
+CHECKS_BOUNDS = os.environ.get("NUMBA_BOUNDSCHECK", "0") != "0"
+
+_C_TYPES = {int: ctypes.c_int64, float: ctypes.c_double, bool: ctypes.c_bool, None: None}
+_declared: list["Kernel"] = []  # in the order of definition, which puts callees first
+_loaded: set[str] = set()
+_loading = RLock()
 
 
-def _cache_folder() -> Path:
-    """numba notices neither a change to a callee in another file nor bounds checking, so the folder's name does."""
-    digest = hashlib.sha256(f"{numba.__version__} {numba.config.BOUNDSCHECK}".encode())
-    for source in sorted(Path(__file__).parent.rglob("*.py")):
-        digest.update(source.read_bytes())
-    if os.environ.get("DEV_CACHE"):
-        return Path(os.environ["DEV_CACHE"])
-    return Path(os.environ.get("GGATUNE_CACHE_DIR") or user_cache_path("ggatune")) / digest.hexdigest()[:16]
+class Kernel:
+    """Callable from other kernels and, once its part is loaded, from Python, where it releases the GIL."""
 
+    def __init__(self, function: Callable[..., Any], inline: bool) -> None:
+        self.function, self.inline = function, inline
+        self.symbol = f"{function.__module__}.{function.__name__}"
+        self.part = next((part for part in PARTS if function.__module__.startswith(f"gga.kernel.{part}")), "core")
+        self.address = 0
+        self._call: Any = None
+        _declared.append(self)
 
-CACHE = _cache_folder()
+    def bind(self, address: int) -> None:
+        *arguments, result = (_C_TYPES.get(kind, ctypes.c_void_p) for kind in self.function.__annotations__.values())
+        self.address, self._call = address, ctypes.CFUNCTYPE(result, *arguments)(address)  # type: ignore[arg-type]
+        llvm.add_symbol(self.symbol, address)
 
-_waiting: list[Callable[[bool], None]] = []  # in the order of definition, which puts callees first
-_compiled: dict[str, Any] = {}  # by symbol
+    def __call__(self, *arguments: Any) -> Any:
+        return self._call(*arguments)
 
+    @property
+    def _numba_type_(self) -> Any:
+        from gga.kernel.compiler import type_of
 
-def _signature(function: Callable[..., Any]) -> Any:
-    *arguments, result = map(numba_type, function.__annotations__.values())
-    return result(*arguments)
+        return type_of(self)
 
 
 def kernel(function: F) -> F:
-    """A function that only other kernels call. It takes numbers and structs, not arrays."""
-    symbol, declared = f"{function.__module__}.{function.__name__}", _signature(function)
-    # The two sides of a C call disagree on a boolean's width, so one is returned as a number.
-    signature = types.int64(*declared.args) if declared.return_type == types.boolean else declared
-
-    def build(cache: bool) -> None:
-        compiled = numba.cfunc(signature, cache=cache, **OPTIONS)(function)
-        add_symbol(symbol, compiled.address)
-        _compiled[symbol] = compiled
-
-    _waiting.append(build)
-    return cast(F, types.ExternalFunction(symbol, signature))
-
-
-class _Inline(numba.core.registry.CPUDispatcher):
-    """Compiled when a caller first needs it, and for its own signature whatever the caller's types."""
-
-    def get_call_template(self, args: Any, kws: Any) -> Any:
-        if not self.overloads:
-            self.compile(_signature(self.py_func))
-            self.disable_compile()
-        return super().get_call_template(args, kws)
+    """It takes numbers and structs, and may not allocate or raise."""
+    return cast(F, Kernel(function, inline=False))
 
 
 def inline(function: F) -> F:
-    """A function that is merged into the kernels that call it."""
-    options = {"nopython": True, "forceinline": True, "no_cpython_wrapper": True, "no_cfunc_wrapper": True}
-    return cast(F, _Inline(function, targetoptions=OPTIONS | options))
-
-
-def entry(function: F) -> F:
-    """A kernel that Python calls, once `build_all` has run. It releases the GIL."""
-    compiled = numba.njit(nogil=True, no_cfunc_wrapper=True, **OPTIONS)(function)
-
-    def build(cache: bool) -> None:
-        if cache:
-            compiled.enable_caching()
-        compiled.compile(_signature(function))
-        compiled.disable_compile()
-
-    _waiting.append(build)
-    return cast(F, compiled)
-
-
-@intrinsic
-def call_at(typing: Any, address: Any, struct: Any, first: Any, second: Any) -> Any:
-    """Call a kernel of a struct and two integers by its address, which need not be known when the caller is built."""
-
-    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        function = ir.FunctionType(context.get_value_type(types.none), [value.type for value in arguments[1:]])
-        return builder.call(builder.inttoptr(arguments[0], function.as_pointer()), arguments[1:])
-
-    return types.none(types.int64, struct, types.int64, types.int64), generate
+    """A function that is merged into the kernels that call it. It may take arrays too."""
+    return cast(F, Kernel(function, inline=True))
 
 
 def address_of(function: Any) -> int:
-    """Of a kernel that has been built."""
-    return _compiled[function.symbol].address
+    return function.address
 
 
-def build_all(cache: bool) -> None:
-    """Compile the kernels imported so far, or load them from `CACHE`."""
-    collecting = gc.isenabled()
-    gc.disable()  # numba makes millions of objects that last; looking through them again and again is wasted
+def call_at(address: int, struct: Any, first: int, second: int) -> None:
+    """In a kernel, call another by its address, which need not be known when the caller is compiled."""
+    raise TypeError("only kernels can use call_at")
+
+
+@cache
+def target_machine() -> Any:
+    llvm.initialize_native_target()
+    llvm.initialize_native_asmprinter()
+    target = llvm.Target.from_triple(llvm.get_process_triple())
+    return target.create_target_machine(llvm.get_host_cpu_name(), _features(), opt=3, jit=True)
+
+
+def _features() -> str:
     try:
-        while _waiting:
-            numba.config.reload_config()  # or the first compilation would undo the next line
-            numba.config.CACHE_DIR = str(CACHE)
-            _waiting[0](cache)
-            del _waiting[0]
-    finally:
-        if collecting:
-            gc.enable()
-        numba.config.CACHE_DIR = os.environ.get("NUMBA_CACHE_DIR", "")
+        return llvm.get_host_cpu_features().flatten()
+    except RuntimeError:  # LLVM cannot tell on every platform
+        return ""
+
+
+@cache
+def _engine() -> Any:
+    return llvm.create_mcjit_compiler(llvm.parse_assembly(""), target_machine())
+
+
+@cache
+def cache_folder() -> Path:
+    """Named after all that the machine code depends on: the sources, the compiler, the processor and bounds checks."""
+    facts = (llvmlite.__version__, llvm.get_process_triple(), llvm.get_host_cpu_name(), _features(), CHECKS_BOUNDS)
+    digest = hashlib.sha256(repr(facts).encode())
+    for source in sorted(Path(__file__).parent.rglob("*.py")):
+        digest.update(source.read_bytes())
+    return Path(os.environ.get("GGATUNE_CACHE_DIR") or user_cache_path("ggatune")) / digest.hexdigest()[:16]
+
+
+def load(part: str) -> None:
+    """Make a part's kernels callable, compiling them if no process has yet."""
+    with _loading:
+        if part in _loaded:
+            return
+        if part != "core":
+            load("core")
+        for module in PARTS[part]:
+            import_module(f"gga.kernel.{module}")
+        if CHECKS_BOUNDS:
+            import_module("gga.kernel.compiler").link_error_reporting()
+        kernels = [one for one in _declared if one.part == part and not one.inline]
+        engine = _engine()
+        engine.add_object_file(llvm.ObjectFileRef.from_data(_machine_code(part, kernels)))
+        engine.finalize_object()
+        for one in kernels:
+            one.bind(engine.get_function_address(one.symbol))
+        _loaded.add(part)
+
+
+def _machine_code(part: str, kernels: list[Kernel]) -> bytes:
+    """From the cache, or else compiled, which one process does while the others wait."""
+    path = cache_folder() / f"{part}.bin"
+    if code := _read(path):
+        return code
+    from filelock import FileLock
+
+    print(f"Compiling the solver ({part}). This takes under a minute, and happens once.", file=sys.stderr, flush=True)
+    with ExitStack() as stack:
+        try:
+            path.parent.mkdir(parents=True, exist_ok=True)
+            stack.enter_context(FileLock(path.with_suffix(".lock")))
+            code = _read(path) or _compile(kernels)
+            path.with_suffix(".new").write_bytes(hashlib.sha256(code).digest() + code)
+            path.with_suffix(".new").replace(path)
+        except OSError as error:
+            print(f"It cannot be kept ({error}); set GGATUNE_CACHE_DIR to a folder that can.", file=sys.stderr)
+    return code or _compile(kernels)
+
+
+def _compile(kernels: list[Kernel]) -> bytes:
+    from gga.kernel.compiler import compile_kernels
+
+    return compile_kernels(kernels)
+
+
+def _read(path: Path) -> bytes:
+    """Empty unless the file is whole: damaged machine code would crash the process."""
+    try:
+        content = path.read_bytes()
+    except OSError:
+        return b""
+    return content[32:] if hashlib.sha256(content[32:]).digest() == content[:32] else b""

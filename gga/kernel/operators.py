@@ -1,6 +1,7 @@
 """The operators, by group. Their names are those of the parameters' options and of a plan's statistics."""
 
 from enum import IntEnum
+from typing import Any
 
 
 class Construction(IntEnum):
@@ -86,6 +87,10 @@ FROM_PAPERS = {
     Group.request_mutation: (RequestMutation.window_swap, RequestMutation.uniform),
 }
 """The operators in `gga.kernel.papers`. They come last in their groups."""
+
+
+def uses_papers(params: dict[str, Any]) -> bool:
+    return any(params[group.name][option.name] for group, options in FROM_PAPERS.items() for option in options)
 
 
 class Replacement(IntEnum):

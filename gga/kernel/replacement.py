@@ -4,7 +4,7 @@ from math import ceil
 
 from gga.kernel import work
 from gga.kernel.chance import shuffle
-from gga.kernel.jit import entry, inline, kernel
+from gga.kernel.jit import inline, kernel
 from gga.kernel.mutation import age_history, remember_pairs
 from gga.kernel.operators import Replacement
 from gga.kernel.ranking import sort
@@ -85,7 +85,7 @@ def _replace_parents(search: Search) -> None:
         _swap_rows(search, summary[plans.rows[i]].parent, i)
 
 
-@entry
+@kernel
 def replace(search: Search) -> None:
     """End a generation."""
     plans, method = search.plans, search.settings.replacement

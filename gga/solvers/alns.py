@@ -5,9 +5,8 @@ import math
 import numpy as np
 
 from gga.kernel.alns import run_alns, start_alns
-from gga.kernel.editing import restore
 from gga.kernel.operators import Group, Noise, Removal, Repair
-from gga.kernel.plans import BEST
+from gga.kernel.plans import BEST, load, store
 from gga.kernel.state import Search
 from gga.solvers.meter import Meter
 from gga.solvers.parameter import Params
@@ -33,7 +32,7 @@ def run_adaptive(workspace: Workspace, params: Params, meter: Meter) -> None:
         stage = params | {"start_worsening": _FLEET_WORSENING, "cooling": _FLEET_COOLING}
         _anneal(search, stage, meter, until=params["fleet_share"], shrinking=True)
         search.routes.limit = UNLIMITED
-        restore(search, BEST)
+        load(search, BEST)
     _anneal(search, params, meter, until=1.0, shrinking=False)
 
 

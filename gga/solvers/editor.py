@@ -4,10 +4,12 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from gga.kernel.editing import insert_request, remove_request, restore, save
+from gga.kernel.editing import insert_request, remove_request
 from gga.model.instance import Instance
 from gga.model.plan import Objective, Outline
-from gga.solvers.compiling import load_kernel
+from gga.kernel import jit
+from gga.kernel.papers.refinement import refine
+from gga.kernel.plans import load, store
 from gga.solvers.workspace import SPARE, Workspace
 
 
@@ -15,17 +17,17 @@ class Editor:
     """A plan that stays feasible. It starts with every request unserved."""
 
     def __init__(self, instance: Instance, objective: Objective = "cost") -> None:
-        load_kernel("core")
+        jit.load("core")
         self._workspace = Workspace(instance, objective, {}, seed=0)
         self._search = self._workspace.search
 
     def load(self, outline: Outline) -> None:
         """Replace the plan. What does not fit as given becomes unserved."""
         self._workspace.receive(outline)
-        restore(self._search, SPARE)
+        load(self._search, SPARE)
 
     def outline(self) -> Outline:
-        save(self._search, SPARE)
+        store(self._search, SPARE)
         return self._workspace.outline(SPARE)
 
     @property
@@ -59,7 +61,5 @@ class Editor:
 
     def refine(self) -> None:
         """Cheung's refinement within and between routes, until it saves no more."""
-        load_kernel("papers")
-        from gga.kernel.papers.refinement import refine_plan
-
-        refine_plan(self._search)
+        jit.load("papers")
+        refine(self._search)

@@ -3,14 +3,14 @@
 from collections.abc import Sequence
 
 from gga.kernel.breeding import adopt, breed, populate
-from gga.kernel.editing import restore, save
 from gga.kernel.education import anneal
 from gga.kernel.fleet import shrink_fleet
 from gga.kernel.jit import address_of
-from gga.kernel.plans import BEST
+from gga.kernel.operators import uses_papers
+from gga.kernel.papers.hooks import apply_operator
+from gga.kernel.plans import BEST, load, store
 from gga.kernel.replacement import replace
 from gga.model.plan import Outline
-from gga.solvers.compiling import uses_papers
 from gga.solvers.meter import Meter
 from gga.solvers.pacing import Pacing
 from gga.solvers.parameter import Params
@@ -27,8 +27,6 @@ class GeneticSearch:
         if self.pacing.columns:
             workspace.keep_routes()
         if uses_papers(params):
-            from gga.kernel.papers.hooks import apply_operator
-
             self.search.paper_operators = address_of(apply_operator)
 
     def run(self, start: Sequence[Outline]) -> None:
@@ -52,7 +50,7 @@ class GeneticSearch:
         for outline in start[: search.plans.capacity]:
             if meter.allows() or search.plans.size == 0:
                 self.workspace.receive(outline)
-                restore(search, SPARE)
+                load(search, SPARE)
                 adopt(search)
         while (meter.allows() or search.plans.size == 0) and not populate(search):
             pass
@@ -61,13 +59,13 @@ class GeneticSearch:
         """Drop routes from the best plan. If any goes, the population starts again from the result."""
         search, plans, stage = self.search, self.search.plans, self.meter.part(self.pacing.fleet)
         before = plans.summary["shortfall"][BEST]
-        restore(search, BEST)
+        load(search, BEST)
         while stage.allows() and shrink_fleet(search):
             pass
         search.routes.limit = UNLIMITED
         if plans.summary["shortfall"][BEST] < before:
             plans.size = 0
-            restore(search, BEST)
+            load(search, BEST)
             adopt(search)
 
     def _anneal_founders(self, fresh: bool) -> None:
@@ -76,10 +74,10 @@ class GeneticSearch:
         heat = pacing.start_temperature if fresh else min(pacing.start_temperature, self.params["child_temperature"])
         given, plans.size = plans.rows[: plans.size].tolist(), 0
         if len(given) < plans.capacity:
-            restore(search, given[0])
-            save(search, SPARE)  # rows are reused as the founders come in
+            load(search, given[0])
+            store(search, SPARE)  # rows are reused as the founders come in
         for place in range(plans.capacity):
-            restore(search, given[place] if len(given) == plans.capacity else SPARE)
+            load(search, given[place] if len(given) == plans.capacity else SPARE)
             stage = self.meter.part(pacing.founder(self.meter.share(), plans.capacity - place))
             for until in pacing.stages(0.3) if pacing.alone else [1.0]:
                 while stage.allows(until):
@@ -87,7 +85,7 @@ class GeneticSearch:
                 if until < 1:
                     self._recombine()
             if pacing.alone:
-                restore(search, BEST)
+                load(search, BEST)
             adopt(search)
         plans.attempts = 0
 
@@ -99,7 +97,7 @@ class GeneticSearch:
         routes = recombine(self.search, self.pacing.columns, seconds and seconds * max(0, 1 - self.meter.share()) / 3)
         if routes is not None:
             self.workspace.write(routes)
-            restore(self.search, SPARE)
+            load(self.search, SPARE)
         return routes is not None
 
     def _stops_early(self) -> bool:

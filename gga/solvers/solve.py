@@ -7,6 +7,7 @@ from os import PathLike
 from typing import TYPE_CHECKING, Any, get_args
 
 from gga.errors import InputError, NoPlanError
+from gga.kernel.operators import uses_papers
 from gga.model.checker import check
 from gga.model.instance import Instance
 from gga.model.plan import Objective, Outline, Plan
@@ -69,10 +70,11 @@ def warm_up(*configs: Config) -> None:
 
     Call it in the parent before workers start.
     """
-    from gga.solvers.compiling import PARTS, load_kernel, part_needed
+    from gga.kernel import jit
 
-    for part in map(part_needed, configs) if configs else PARTS:
-        load_kernel(part)
+    parts = ["papers" if one.solver == "gga" and uses_papers(one.params) else one.solver for one in configs]
+    for part in parts or jit.PARTS:
+        jit.load(part if part in jit.PARTS else "core")
 
 
 def _search(
@@ -85,6 +87,7 @@ def _search(
     start: Sequence[Outline],
 ) -> tuple[Plan, "Workspace"]:
     warm_up(config)
+    from gga.solvers.alns import run_adaptive
     from gga.solvers.genetic import GeneticSearch
     from gga.solvers.meter import Meter
     from gga.solvers.workspace import Workspace
@@ -99,8 +102,6 @@ def _search(
 
     try:
         if instance.requests and config.solver == "alns":
-            from gga.solvers.alns import run_adaptive
-
             run_adaptive(workspace, config.params, meter)
         elif instance.requests:
             GeneticSearch(workspace, config.params, meter).run(start)

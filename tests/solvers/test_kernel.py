@@ -9,7 +9,7 @@ import numpy as np
 import pytest
 
 import gga
-from gga.kernel import jit
+from gga.kernel import compiler, jit
 from gga.kernel.operators import Construction, Crossover, Repair, RequestMutation, VehicleMutation
 from gga.model.schedule import build_plan
 from gga.solvers.editor import Editor
@@ -129,11 +129,11 @@ def test_the_private_option_still_switches_reference_counting_off():
         return np.zeros(3).sum()
 
     with pytest.raises(Exception, match="NRT required but not enabled"):
-        numba.njit(**jit.OPTIONS)(allocate)()
+        numba.njit(**compiler.OPTIONS)(allocate)()
 
 
 def test_bounds_checking_has_a_cache_of_its_own(tmp_path):
-    script = "from gga.kernel import jit; print(jit.CACHE)"
+    script = "from gga.kernel import jit; print(jit.cache_folder())"
     environment = os.environ | {"NUMBA_BOUNDSCHECK": "0" if numba.config.BOUNDSCHECK else "1"}
     other = subprocess.run([sys.executable, "-c", script], env=environment, capture_output=True, text=True, check=True)
-    assert other.stdout.strip() not in ("", str(jit.CACHE))
+    assert other.stdout.strip() not in ("", str(jit.cache_folder()))

@@ -5,6 +5,8 @@ Their chromosome gives each request a route's number, which here is the route's 
 
 from math import inf
 
+from numpy import int64
+
 from gga.kernel import work
 from gga.kernel.chance import below, happens, share_spent, shuffle
 from gga.kernel.insertion import is_free, scan_fleet, scan_route
@@ -150,7 +152,7 @@ def _build_route(search: Search, number: int, kind: int) -> int:
 @inline
 def _set_gene(search: Search, request: int, number: int) -> None:
     """`keys` marks the routes that have to be built again."""
-    for changed in (search.places[request], number):
+    for changed in (int64(search.places[request]), number):
         if changed != NONE:
             search.keys[changed] = 1.0
     search.places[request] = number

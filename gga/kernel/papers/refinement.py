@@ -4,7 +4,7 @@ from math import inf
 
 from gga.kernel import work
 from gga.kernel.insertion import scan_all
-from gga.kernel.jit import entry, kernel
+from gga.kernel.jit import kernel
 from gga.kernel.plans import fitness
 from gga.kernel.rollback import begin, commit, roll_back
 from gga.kernel.routes import place, refresh, remove, set_stop, touch, unlist
@@ -20,8 +20,8 @@ def _move_stop(search: Search, slot: int, source: int, target: int) -> bool:
     visits, first = search.routes.visits, search.routes.table[slot].first
     touch(search, slot)
     stop, step = visits[first + source].stop, 1 if target > source else -1
-    for i in range(first + source, first + target, step):
-        visits[i] = visits[i + step]
+    for k in range(abs(target - source)):
+        visits[first + source + k * step] = visits[first + source + (k + 1) * step]
     set_stop(search, first + target, stop)
     return refresh(search, slot) == NONE
 
@@ -89,8 +89,3 @@ def refine(search: Search) -> None:
                     place(search, request)
                     unlist(search)
                 improved |= keep_if_fitter(search, before) != 0
-
-
-@entry
-def refine_plan(search: Search) -> None:
-    refine(search)
