@@ -1,10 +1,13 @@
-"""Compiling kernels with numba. Every private option of numba that the project uses is here.
+"""Translating kernels with numba, in a process that `linker.py` starts. Every private option of numba that the project uses is here.
 
 numba would link each callee into each caller and optimise it again there, at every level, which takes minutes. So a
 kernel calls another by its symbol, and all are linked once, at the end.
 """
 
 import gc
+import json
+import re
+import sys
 from collections.abc import Callable
 from functools import cache
 from typing import Any
@@ -14,7 +17,7 @@ from llvmlite import binding as llvm
 from numba import types
 from numba.core.registry import CPUDispatcher, cpu_target
 
-from gga.kernel.jit import Kernel, target_machine
+from gga.kernel.jit import Kernel, kernels_of
 from gga.kernel.lowering import numba_type
 
 # Kernels allocate nothing, so they need no reference counting (`_nrt`), which would dominate their time. There is no
@@ -62,31 +65,22 @@ def link_error_reporting() -> None:
     cpu_target.target_context.refresh()
 
 
-def compile_kernels(kernels: list[Kernel]) -> bytes:
-    """One object file, with each kernel under its symbol. Callees must come before their callers."""
-    collecting = gc.isenabled()
+def _translate(kernel: Kernel) -> str:
+    """To LLVM's language. numba keeps a C function apart from the body that it wraps, for which there is no need here."""
+    compiled = numba.cfunc(_c_signature(kernel), **OPTIONS)(kernel.function)
+    module = llvm.parse_assembly(re.sub(r"\bnoinline\b", "nounwind", compiled.inspect_llvm()))
+    module.get_function(compiled.native_name).name = kernel.symbol
+    return str(module)
+
+
+def _translate_share(part: str, shares: int, share: int) -> list[str]:
     gc.disable()  # numba makes millions of objects that last; looking through them again and again is wasted
-    try:
-        program = llvm.parse_assembly("")
-        program.triple = llvm.get_process_triple()
-        for kernel in kernels:
-            compiled = numba.cfunc(_c_signature(kernel), **OPTIONS)(kernel.function)
-            llvm.add_symbol(kernel.symbol, compiled.address)
-            module = llvm.parse_assembly(compiled.inspect_llvm())
-            module.get_function(compiled.native_name).name = kernel.symbol
-            program.link_in(module)
-    finally:
-        if collecting:
-            gc.enable()
-    _optimise(program, {kernel.symbol for kernel in kernels})
-    return target_machine().emit_object(program)
+    for kernel in (*kernels_of("core"), *kernels_of(part)):
+        llvm.add_symbol(kernel.symbol, 1)  # numba links what it compiles, though nothing runs in this process
+    return [_translate(kernel) for kernel in kernels_of(part)[share::shares]]
 
 
-def _optimise(program: Any, symbols: set[str]) -> None:
-    """Drop all but the kernels, and merge small ones into their callers."""
-    for function in program.functions:
-        if not function.is_declaration and function.name not in symbols:
-            function.linkage = "internal"
-    builder = llvm.create_pass_builder(target_machine(), llvm.create_pipeline_tuning_options(speed_level=2))
-    builder.getModulePassManager().run(program, builder)
-    open("/tmp/lead/program.ll","w").write(str(program))
+if __name__ == "__main__":
+    from gga.kernel import compiler  # as the kernels know this module
+
+    print(json.dumps(compiler._translate_share(sys.argv[1], int(sys.argv[2]), int(sys.argv[3]))))

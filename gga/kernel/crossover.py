@@ -7,6 +7,9 @@ from gga.kernel.operators import Crossover, Group
 from gga.kernel.plans import finish_assembly, start_assembly, take_gene
 from gga.kernel.state import NONE, Search
 
+MOST_DONATED = 6
+"""Routes in a region, which then costs the same to mend however large the instance is."""
+
 
 @kernel
 def _group_crossover(search: Search, donor: int, receiver: int, inner: bool) -> None:
@@ -45,7 +48,7 @@ def _region_crossover(search: Search, donor: int, receiver: int) -> None:
         search.keys[index] = 0
         for k in range(gene.begin, gene.end):
             gene_of[plans.stops[donor, k] >> 1] = index
-    wanted, count = 1 + below(search, min(given // 2 + 1, int(search.settings.tweak[0]))), 0
+    wanted, count = 1 + below(search, min(given // 2 + 1, MOST_DONATED)), 0
     centre = below(search, len(problem.stops))
     for rank in range(problem.neighbours.shape[1]):
         index = gene_of[problem.neighbours[centre, rank] >> 1]
@@ -63,7 +66,7 @@ def _region_crossover(search: Search, donor: int, receiver: int) -> None:
         for k in range(gene.begin, gene.end):
             request = plans.stops[receiver, k] >> 1
             covered += search.marks[request] == stamp and search.places[request] < donated
-        if covered < search.settings.tweak[1] * (gene.end - gene.begin):
+        if 2 * covered < gene.end - gene.begin:
             take_gene(search, receiver, index, stamp)
     search.work += 2 * work.CELL * len(problem.stops)
     finish_assembly(search, stamp)

@@ -17,6 +17,9 @@ from gga.kernel.trade import trade_at_random, trade_down
 BATCH = 8
 """Steps at one temperature."""
 
+POOLED_WITHIN = 0.04
+"""Routes are pooled from plans that are at most this share less fit than the best."""
+
 RETRIED = 6
 """How many of the unserved requests a step tries again, so that it stays quick when the fleet is too small."""
 
@@ -55,7 +58,7 @@ def _step(search: Search, centre: int, heat: float) -> bool:
     """Ruin around a stop and recreate, and say whether annealing at this temperature keeps the result."""
     problem, routes, settings, backup = search.problem, search.routes, search.settings, search.backup
     before, mixed = fitness(search), len(problem.kinds) > 1
-    threshold = before - heat * log(1 - uniform(search))
+    threshold = before + search.surcharge * routes.counted - heat * log(1 - uniform(search))
     begin(search)
     first = _retry_some(search)
     move, slot = Move.strings, routes.slot_of[centre >> 1]
@@ -80,7 +83,7 @@ def _step(search: Search, centre: int, heat: float) -> bool:
     if (
         len(search.columns.table) > 0
         and after != before
-        and after < search.plans.summary[BEST].fitness * (1 + search.settings.tweak[7])
+        and after < search.plans.summary[BEST].fitness * (1 + POOLED_WITHIN)
     ):
         for i in range(backup.touched):
             pool_route(search, backup.slots[i], after)
@@ -93,13 +96,14 @@ def _step(search: Search, centre: int, heat: float) -> bool:
 def _take_steps(search: Search, steps: int, heat: float, focused: int) -> None:
     """Around the first `focused` requests of `focus`, or anywhere if that is 0."""
     stops = len(search.problem.stops)
-    search.blink = search.settings.blink_rate
+    # Warm plans are loose and spread over too many routes, which could no longer be closed once they are cold.
+    search.blink, search.surcharge = search.settings.blink_rate, search.settings.route_surcharge * heat
     for _ in range(steps):
         centre = 2 * search.focus[below(search, focused)] + below(search, 2) if focused else below(search, stops)
         # Storing a plan costs as much as the instance is large, so on a large one not every new best is stored.
         if _step(search, centre, heat) and search.work - search.stored > 8 * work.COPY * stops and keep_if_best(search):
             search.stored = search.work
-    search.blink = search.discount = 0.0
+    search.blink = search.discount = search.surcharge = 0.0
 
 
 @kernel

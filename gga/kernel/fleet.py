@@ -1,23 +1,27 @@
 """Fleet minimisation by absence counters (Christiaens and Vanden Berghe, 2020).
 
 A route is dissolved, and the rest are ruined and recreated until they take its requests. A step is kept if it leaves
-fewer requests out, or ones that have been out less often.
+fewer requests out, or ones that have not been out more often.
 """
 
 from math import inf
 
 from gga.kernel import work
-from gga.kernel.chance import below, happens
+from gga.kernel.chance import below, happens, uniform
 from gga.kernel.education import count_move
 from gga.kernel.insertion import scan_near
 from gga.kernel.jit import inline, kernel
 from gga.kernel.operators import Move
-from gga.kernel.plans import BEST, keep_if_best
+from gga.kernel.plans import BEST, keep_if_best, plan_hash
+from gga.kernel.ranking import sort
 from gga.kernel.rollback import begin, commit, roll_back
 from gga.kernel.routes import dissolve, place, sweep, unlist
 from gga.kernel.state import NONE, Search
 from gga.kernel.strings import line_up, remove_strings
 from gga.kernel.trade import trade_at_random
+
+HARDEST_FIRST = 0.9
+"""Share of the steps that reinsert by absences, and not in one of the usual orders."""
 
 
 @kernel
@@ -42,29 +46,39 @@ def drop_route(search: Search) -> bool:
 
 
 @inline
-def _step(search: Search) -> None:
+def _ruin(search: Search) -> int:
+    """Half the time around a request that is left out. Lines up all that are pending, and returns their number."""
     problem, routes, backup = search.problem, search.routes, search.backup
+    centre = below(search, len(problem.stops))
+    if routes.waiting > 0 and happens(search, 0.5):
+        centre = 2 * routes.pending[below(search, routes.waiting)] + below(search, 2)
+    remove_strings(search, centre)
+    if len(problem.kinds) > 1 and backup.touched > 0 and happens(search, search.settings.trade_rate):
+        trade_at_random(search, backup.slots[below(search, backup.touched)])
+    count = line_up(search, 0)
+    if happens(search, HARDEST_FIRST):
+        for i in range(count):
+            search.keys[i] = -search.absences[search.items[i]] * (0.5 + uniform(search))
+        sort(search, count)
+    return count
+
+
+@kernel
+def _step(search: Search) -> None:
+    routes = search.routes
     waiting, absence = routes.waiting, 0
     for i in range(waiting):
         absence += search.absences[routes.pending[i]]
     begin(search)
-    centre = below(search, len(problem.stops))
-    if happens(search, search.settings.tweak[8]):
-        centre = 2 * routes.pending[below(search, waiting)] + below(search, 2)
-    remove_strings(search, centre)
-    if len(problem.kinds) > 1 and backup.touched > 0 and happens(search, search.settings.trade_rate):
-        trade_at_random(search, backup.slots[below(search, backup.touched)])
-
     left_out, their_absence, accepted = 0, 0, True
-    for i in range(line_up(search, 0)):
+    for i in range(_ruin(search)):
         request = search.items[i]
-        cost = scan_near(search, request, inf, int(search.settings.tweak[9]) if search.settings.tweak[9] > 0 else routes.count)
-        if cost < inf:
+        if scan_near(search, request, inf, 0) < inf:
             place(search, request)
         else:
             left_out += 1
             their_absence += search.absences[request]
-            if left_out >= waiting and their_absence >= absence + search.settings.tweak[10]:
+            if left_out >= waiting and their_absence > absence:
                 accepted = False
                 break
     if accepted:
@@ -82,12 +96,12 @@ def shrink_fleet(search: Search) -> bool:
     """Work on the plan in hand until the pause. False once no route is left to drop."""
     routes = search.routes
     search.blink = search.settings.blink_rate
+    plan_hash(search)  # scans are remembered by the hashes of the routes
     possible = True
     while possible and search.work < search.pause:
-        if routes.waiting <= search.plans.summary[BEST].unserved and (
-            keep_if_best(search) or routes.limit > routes.counted
-        ):
-            possible = drop_route(search) and routes.count > 0
+        complete = routes.waiting <= search.plans.summary[BEST].unserved
+        if complete and (keep_if_best(search) or routes.limit > routes.counted):
+            possible = drop_route(search) != 0 and routes.count > 0
         else:
             _step(search)
     search.blink = 0.0

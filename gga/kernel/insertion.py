@@ -196,7 +196,8 @@ def scan_fleet(search: Search, request: int, bound: float) -> float:
         return inf
     best = bound
     for k in range(len(problem.kinds)):
-        cost = problem.alone[request, k] - search.discount * problem.kinds[k].fixed
+        kind = problem.kinds[k]
+        cost = problem.alone[request, k] + search.surcharge * kind.counted - search.discount * kind.fixed
         if cost < best and is_free(search, k):
             best = cost
             search.found_slot, search.found_kind = NONE, k
@@ -230,7 +231,7 @@ def _scan_remembering(search: Search, request: int, slot: int, bound: float) -> 
 
 @kernel
 def scan_near(search: Search, request: int, bound: float, wanted: int) -> float:
-    """The same over the free vehicles, the routes that this step has touched, and `wanted` more that pass nearby."""
+    """The same over the free vehicles, the routes that this step has touched, and `wanted` more nearby; 0 for all."""
     routes, backup, neighbours = search.routes, search.backup, search.problem.neighbours
     best, home = bound, routes.left[request]
     if home != NONE and routes.table[home].saved == backup.stamp:
@@ -239,7 +240,7 @@ def scan_near(search: Search, request: int, bound: float, wanted: int) -> float:
         if backup.slots[i] != home:
             best = min(best, scan_route(search, request, backup.slots[i], best))
     looked = 0
-    if routes.count <= 2 * wanted:
+    if wanted == 0 or routes.count <= 2 * wanted:
         looked = routes.count
         for i in range(looked):
             if routes.table[routes.order[i]].saved != backup.stamp:

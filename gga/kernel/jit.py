@@ -32,7 +32,7 @@ PARTS = {
 CHECKS_BOUNDS = os.environ.get("NUMBA_BOUNDSCHECK", "0") != "0"
 
 _C_TYPES = {int: ctypes.c_int64, float: ctypes.c_double, bool: ctypes.c_bool, None: None}
-_declared: list["Kernel"] = []  # in the order of definition, which puts callees first
+_declared: list["Kernel"] = []
 _loaded: set[str] = set()
 _loading = RLock()
 
@@ -112,6 +112,13 @@ def cache_folder() -> Path:
     return Path(os.environ.get("GGATUNE_CACHE_DIR") or user_cache_path("ggatune")) / digest.hexdigest()[:16]
 
 
+def kernels_of(part: str) -> list[Kernel]:
+    """Those with a symbol of their own, in an order that does not depend on what else has been imported."""
+    for module in PARTS[part]:
+        import_module(f"gga.kernel.{module}")
+    return sorted((one for one in _declared if one.part == part and not one.inline), key=lambda one: one.symbol)
+
+
 def load(part: str) -> None:
     """Make a part's kernels callable, compiling them if no process has yet."""
     with _loading:
@@ -119,43 +126,36 @@ def load(part: str) -> None:
             return
         if part != "core":
             load("core")
-        for module in PARTS[part]:
-            import_module(f"gga.kernel.{module}")
         if CHECKS_BOUNDS:
             import_module("gga.kernel.compiler").link_error_reporting()
-        kernels = [one for one in _declared if one.part == part and not one.inline]
         engine = _engine()
-        engine.add_object_file(llvm.ObjectFileRef.from_data(_machine_code(part, kernels)))
+        engine.add_object_file(llvm.ObjectFileRef.from_data(_machine_code(part)))
         engine.finalize_object()
-        for one in kernels:
+        for one in kernels_of(part):
             one.bind(engine.get_function_address(one.symbol))
         _loaded.add(part)
 
 
-def _machine_code(part: str, kernels: list[Kernel]) -> bytes:
+def _machine_code(part: str) -> bytes:
     """From the cache, or else compiled, which one process does while the others wait."""
     path = cache_folder() / f"{part}.bin"
     if code := _read(path):
         return code
     from filelock import FileLock
 
+    from gga.kernel.linker import compile_part
+
     print(f"Compiling the solver ({part}). This takes under a minute, and happens once.", file=sys.stderr, flush=True)
     with ExitStack() as stack:
         try:
             path.parent.mkdir(parents=True, exist_ok=True)
             stack.enter_context(FileLock(path.with_suffix(".lock")))
-            code = _read(path) or _compile(kernels)
+            code = _read(path) or compile_part(part)
             path.with_suffix(".new").write_bytes(hashlib.sha256(code).digest() + code)
             path.with_suffix(".new").replace(path)
         except OSError as error:
             print(f"It cannot be kept ({error}); set GGATUNE_CACHE_DIR to a folder that can.", file=sys.stderr)
-    return code or _compile(kernels)
-
-
-def _compile(kernels: list[Kernel]) -> bytes:
-    from gga.kernel.compiler import compile_kernels
-
-    return compile_kernels(kernels)
+    return code or compile_part(part)
 
 
 def _read(path: Path) -> bytes:

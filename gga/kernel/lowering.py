@@ -67,7 +67,9 @@ def _locate(context: Any, builder: Any, signature: Any, arguments: Any) -> tuple
     array = context.make_array(kind)(context, builder, value)
     shape = cgutils.unpack_tuple(builder, array.shape)
     several = isinstance(index_type, types.BaseTuple)
-    indices = list(zip(cgutils.unpack_tuple(builder, index), index_type, strict=True)) if several else [(index, index_type)]
+    indices = (
+        list(zip(cgutils.unpack_tuple(builder, index), index_type, strict=True)) if several else [(index, index_type)]
+    )
     offset = cgutils.intp_t(0)
     for axis, length in enumerate(shape):
         offset = builder.mul(offset, length)

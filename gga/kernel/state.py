@@ -182,6 +182,7 @@ class Settings(Struct):
     trade_rate: float
     close_rate: float
     discount_rate: float
+    route_surcharge: float
     shaw_distance: float
     shaw_time: float
     shaw_quantity: float
@@ -192,7 +193,6 @@ class Settings(Struct):
     score_better: float
     score_accepted: float
     noise: float
-    tweak: Floats
 
 
 class Search(Struct):
@@ -222,6 +222,7 @@ class Search(Struct):
     found_delivery: int
     blink: float  # chance to overlook a position
     blinked: int  # whether that has happened
+    surcharge: float  # on each route, while a step is annealed
     discount: float  # share of the fixed cost that is overlooked when a route is opened
 
     uses: Longs2  # [group, option]

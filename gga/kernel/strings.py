@@ -11,6 +11,12 @@ from gga.kernel.ranking import sort
 from gga.kernel.routes import place, release, tidy, unlist
 from gga.kernel.state import NONE, Search
 
+SPARING_ENDS = 0.1
+"""Chance that the run spared inside a string ends, at each stop."""
+
+RANDOM_ORDERS = 3
+"""The weight of a random order of reinsertion, where each of `problem.orders` has 1."""
+
 
 @kernel
 def _remove_string(search: Search, slot: int, stop: int, longest: float) -> None:
@@ -24,7 +30,7 @@ def _remove_string(search: Search, slot: int, stop: int, longest: float) -> None
     spared = 0
     if 1 < length < route.size and happens(search, search.settings.split_rate):
         spared = 1
-        while length + spared < route.size and not happens(search, search.settings.tweak[3]):
+        while length + spared < route.size and not happens(search, SPARING_ENDS):
             spared += 1
     width = length + spared
     lowest = max(0, position - width + 1)
@@ -63,45 +69,41 @@ def remove_strings(search: Search, centre: int) -> None:
 def line_up(search: Search, first: int) -> int:
     """Put the pending requests from `first` on into `items`, in one of the orders or at random. Returns how many."""
     problem, routes = search.problem, search.routes
-    count, order = routes.waiting - first, below(search, len(problem.orders) + int(search.settings.tweak[4]))
+    count, order = routes.waiting - first, below(search, len(problem.orders) + RANDOM_ORDERS)
     for i in range(count):
         request = search.items[i] = routes.pending[first + i]
-        key = uniform(search)
-        if order < len(problem.orders):
-            key = problem.orders[order, request] + search.settings.tweak[5] * key
+        key = problem.orders[order, request] if order < len(problem.orders) else uniform(search)
         search.keys[i] = key - (10.0 if problem.requests[request].required else 0.0)
     sort(search, count)
     return count
 
 
 @inline
-def cheapest_position(search: Search, request: int, bound: float) -> float:
-    """Near the request if the search keeps to nearby routes, and anywhere otherwise."""
-    near = search.settings.near_routes
-    return scan_near(search, request, bound, near if near > 0 else search.routes.count)
+def _charged_cost(search: Search) -> float:
+    return search.routes.cost + (search.problem.route_charge + search.surcharge) * search.routes.counted
 
 
 @kernel
 def recreate(search: Search, count: int, threshold: float) -> bool:
-    """Insert the requests that are lined up, and say whether the fitness stays below the threshold.
+    """Insert the requests that are lined up, and say whether the fitness, with the surcharge, stays below a threshold.
 
     Insertions only add cost, so the attempt ends as soon as the threshold is out of reach.
     """
-    routes = search.routes
-    allowance = threshold - fitness(search)
+    routes, near = search.routes, search.settings.near_routes
+    allowance = threshold - fitness(search) - search.surcharge * routes.counted
     for i in range(count):
         allowance += penalty(search, search.items[i]) + 2 * search.problem.shortcut * search.problem.highest_rate
     for i in range(count):
-        request, before = search.items[i], routes.cost + search.problem.route_charge * routes.counted
-        cost = cheapest_position(search, request, allowance)
-        if cost == inf and allowance > penalty(search, request) and 0 < 2 * search.settings.near_routes < routes.count:
-            cost = scan_near(search, request, allowance, routes.count)
+        request, before = search.items[i], _charged_cost(search)
+        cost = scan_near(search, request, allowance, near)
+        if cost == inf and allowance > penalty(search, request) and 0 < 2 * near < routes.count:
+            cost = scan_near(search, request, allowance, 0)  # a far route is better than none
         if cost < inf:
             place(search, request)
-            allowance -= routes.cost + search.problem.route_charge * routes.counted - before
+            allowance -= _charged_cost(search) - before
         else:
             allowance -= penalty(search, request)
         if allowance < 0:
             return False
     unlist(search)
-    return fitness(search) < threshold
+    return fitness(search) + search.surcharge * routes.counted < threshold

@@ -81,7 +81,7 @@ def trade_at_random(search: Search, slot: int) -> None:
     chosen, best, found = NONE, inf, 0
     for _ in range(8):
         k = below(search, kinds)
-        if found < search.settings.tweak[2] and k != route.kind and _fits(search, slot, k):
+        if found < 2 and k != route.kind and _fits(search, slot, k):
             found += 1
             cost = _cost_with(search, slot, k) - search.problem.kinds[k].opening
             if cost < best:

@@ -6,7 +6,7 @@ import numpy as np
 
 from gga.kernel.alns import run_alns, start_alns
 from gga.kernel.operators import Group, Noise, Removal, Repair
-from gga.kernel.plans import BEST, load, store
+from gga.kernel.plans import BEST, load
 from gga.kernel.state import Search
 from gga.solvers.meter import Meter
 from gga.solvers.parameter import Params

@@ -4,12 +4,12 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from gga.kernel.editing import insert_request, remove_request
-from gga.model.instance import Instance
-from gga.model.plan import Objective, Outline
 from gga.kernel import jit
+from gga.kernel.editing import insert_request, remove_request
 from gga.kernel.papers.refinement import refine
 from gga.kernel.plans import load, store
+from gga.model.instance import Instance
+from gga.model.plan import Objective, Outline
 from gga.solvers.workspace import SPARE, Workspace
 
 

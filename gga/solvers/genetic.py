@@ -22,7 +22,9 @@ class GeneticSearch:
 
     def __init__(self, workspace: Workspace, params: Params, meter: Meter) -> None:
         self.workspace, self.search, self.params, self.meter = workspace, workspace.search, params, meter
-        self.pacing = Pacing(params, meter.budget, len(workspace.instance.requests), self.search.problem.route_charge > 0)
+        self.pacing = Pacing(
+            params, meter.budget, len(workspace.instance.requests), self.search.problem.route_charge > 0
+        )
         self.search.plans.capacity = self.pacing.population
         if self.pacing.columns:
             workspace.keep_routes()

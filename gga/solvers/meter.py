@@ -45,7 +45,9 @@ class Meter:
         if budget.iterations:
             search.share_slope, search.pause, search.deadline = 0.0, done + SLICE, 2**62
         else:
-            total = budget.work * work.TICKS_PER_UNIT if budget.work else (budget.seconds or 0) * self._whole._pace(done)
+            total = (
+                budget.work * work.TICKS_PER_UNIT if budget.work else (budget.seconds or 0) * self._whole._pace(done)
+            )
             search.share_slope = 1 / max(1.0, total)
             search.deadline = done + round(min(2**61, (1 - share) * total)) + 1
             search.pause = done + round(min(SLICE, (until - share) * total)) + 1

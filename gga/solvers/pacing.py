@@ -18,7 +18,9 @@ class Pacing:
     """Amounts are in seconds under a budget of seconds, and in work otherwise."""
 
     def __init__(self, params: Params, budget: Budget, requests: int, fleet_objective: bool) -> None:
-        steps = (budget.iterations or 0) * params["population"] * params["mating_pool"] * max(1, params["education_steps"])
+        steps = (
+            (budget.iterations or 0) * params["population"] * params["mating_pool"] * max(1, params["education_steps"])
+        )
         self.total = budget.work or budget.seconds or steps * _STEP_WORK
         self.fleet = self.total * params["fleet_share"] if fleet_objective else 0.0
         self._timed = not budget.iterations
@@ -30,7 +32,7 @@ class Pacing:
         self.population = 1 if self.alone else min(params["population"], affordable or params["population"])
         self.founders = left if self.alone else min(FOUNDERS_SHARE * left, 4 * need * self.population)
         # A budget far below the need leaves no time to cool from the usual start.
-        self.start_temperature = params["start_temperature"] * (min(1.0, left / need) ** params["t14"] if need else 1)
+        self.start_temperature = params["start_temperature"] * (min(1.0, left / need) ** 0.15 if need else 1)
 
         each = self.total * params["partition_share"] / PARTITIONS * work.TICKS_PER_UNIT
         columns = min(MOST_COLUMNS, int(each / work.COLUMN))

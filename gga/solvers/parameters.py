@@ -69,9 +69,9 @@ _GGA: tuple[Parameter, ...] = (
     Number("trade_rate", "Chance that a step moves a ruined route to another vehicle type or depot", 0, 0, 1, tune=(0, 0.6)),
     Number("close_rate", "Chance that a step dissolves a whole route", 0, 0, 1, tune=(0, 0.4)),
     Number("discount_rate", "Chance that a step opens routes as if fixed costs were lower", 0, 0, 1, tune=(0, 0.6)),
+    Number("route_surcharge", "Extra cost of a route while annealing, as a multiple of the temperature", 0, 0, 100, tune=(0, 8)),
     Number("fleet_share", "Under `fleet`, the share of the budget that goes to dropping routes", 0, 0, 0.95),
     Number("partition_share", "Share of the budget for set partitioning over pooled routes, if that allows enough of them", 0, 0, 0.5),
-    *(Number(f"t{i}", "", v, -1e9, 1e9) for i, v in enumerate([6, 0.5, 2, 0.1, 3, 0.0, 0, 0.04, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0])),
 )
 
 _ALNS: tuple[Parameter, ...] = (

@@ -53,7 +53,10 @@ def recombine(search: Search, most: int, seconds: float | None) -> list[Route] |
             c=costs[kept],
             integrality=1,
             bounds=Bounds(0, 1),
-            constraints=[LinearConstraint(requests[:, kept], served, served), LinearConstraint(fleet[:, kept], 0, counts)],
+            constraints=[
+                LinearConstraint(requests[:, kept], served, served),
+                LinearConstraint(fleet[:, kept], 0, counts),
+            ],
             options=options | {"node_limit": NODES},
         )
         search.work += work.PROGRAM + work.BRANCHING_ENTRY * requests[:, kept].nnz
@@ -72,9 +75,13 @@ def _candidates(search: Search, most: int) -> tuple[list[Route], Array]:
     pooled = columns.table[np.flatnonzero(columns.table["key"])]
     pooled = pooled[np.argsort(pooled["fitness"], kind="stable")[:most]]
     routes = [(kind, plans.stops[BEST, begin:end]) for begin, end, kind in genes[["begin", "end", "kind"]].tolist()]
-    routes += [(kind, columns.stops[begin : begin + size]) for begin, size, kind in pooled[["begin", "size", "kind"]].tolist()]
+    routes += [
+        (kind, columns.stops[begin : begin + size]) for begin, size, kind in pooled[["begin", "size", "kind"]].tolist()
+    ]
     kinds = np.concatenate([genes["kind"], pooled["kind"]])
-    return routes, np.concatenate([genes["cost"], pooled["cost"]]) + problem.route_charge * problem.kinds["counted"][kinds]
+    return routes, np.concatenate([genes["cost"], pooled["cost"]]) + problem.route_charge * problem.kinds["counted"][
+        kinds
+    ]
 
 
 def _matrices(search: Search, routes: list[Route]) -> tuple[csc_array, csc_array]:
@@ -85,4 +92,6 @@ def _matrices(search: Search, routes: list[Route]) -> tuple[csc_array, csc_array
     entries = np.ones(np.count_nonzero(deliveries)), (stops[deliveries] >> 1, route[deliveries])
     vehicles = np.ones(len(routes)), ([kind for kind, _ in routes], np.arange(len(routes)))
     problem = search.problem
-    return csc_array(entries, (len(problem.requests), len(routes))), csc_array(vehicles, (len(problem.kinds), len(routes)))
+    return csc_array(entries, (len(problem.requests), len(routes))), csc_array(
+        vehicles, (len(problem.kinds), len(routes))
+    )

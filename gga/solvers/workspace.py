@@ -107,7 +107,7 @@ def _settings(params: Params) -> Settings:
             weights[group, : len(options)] = [params[group.name].get(option.name, 0) for option in options]
     values = {name: params[name] for name in Settings.__annotations__ if name in params}
     values["replacement"] = Replacement[params.get("replacement", "generational")]
-    return Settings(weights=weights, tweak=np.array([params.get(f"t{i}", 0.0) for i in range(20)], float), **values)
+    return Settings(weights=weights, **values)
 
 
 def _ints(*shape: int) -> Array:

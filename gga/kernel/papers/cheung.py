@@ -45,7 +45,9 @@ def _plant_seeds(search: Search) -> None:
         request = routes.pending[i]
         stop = 2 * request + below(search, 2)
         here = problem.stops[stop].location
-        fit = planted < settings.seed_share * vehicles and _remoteness(search, stop) >= settings.seed_distance * farthest
+        fit = (
+            planted < settings.seed_share * vehicles and _remoteness(search, stop) >= settings.seed_distance * farthest
+        )
         for j in range(planted):
             fit = fit and problem.distance[seeds[j], here] >= settings.seed_spacing * farthest
         if fit and scan_fleet(search, request, inf) < inf:

@@ -63,7 +63,9 @@ def refine_route(search: Search, slot: int) -> None:
 @kernel
 def keep_if_fitter(search: Search, before: float) -> bool:
     """End a step: keep it if it serves as many requests and has lowered the fitness."""
-    fitter = search.routes.waiting <= search.backup.waiting and fitness(search) < before - GAIN * max(1.0, 1e-6 * before)
+    fitter = search.routes.waiting <= search.backup.waiting and fitness(search) < before - GAIN * max(
+        1.0, 1e-6 * before
+    )
     if fitter:
         commit(search)
     else:
