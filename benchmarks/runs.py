@@ -12,8 +12,6 @@ from importlib.metadata import version
 from importlib.util import find_spec
 from pathlib import Path
 
-from gga.solvers.solve import warm_up
-
 import generators
 import gga
 from benchmarks.harness import ROOT, parallel_map
@@ -21,6 +19,7 @@ from benchmarks.peers import PEERS, solve_with
 from gga.formats.text import write_atomic
 from gga.model.plan import Objective
 from gga.model.schedule import build_plan
+from gga.solvers.solve import warm_up
 
 CACHE = ROOT / ".benchmark_cache"
 PRESETS = {"ggatune": "default", "ruether-rieck": "ruether-rieck", "alns": "alns"}

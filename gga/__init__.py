@@ -61,7 +61,7 @@ _DYNAMIC = {
 
 
 def __getattr__(name: str) -> Any:
-    """Planning during the day needs NumPy and numba, so it is imported on first use."""
+    """Planning during the day needs NumPy, so it is imported on first use."""
     if name not in _DYNAMIC:
         raise AttributeError(f"module 'gga' has no attribute {name!r}")
     return getattr(import_module(f"gga.dynamic.{_DYNAMIC[name]}"), name)

@@ -179,7 +179,7 @@ def _results(runs: list[_Run], jobs: int | None) -> Iterator[Row]:
     elif len({(run.instance.name, run.budget) for run in runs}) > len({run.instance.name for run in runs}):
         log.warning("the contenders' own budgets differ; for a fair comparison give --work, --seconds or --iterations")
 
-    warm_up()
+    warm_up(*(run.config for run in runs))
     spent = {}
     with _workers(min(jobs or cpu_count(), len(runs))) as parallel:
         for row in parallel(delayed(_solve)(run) for run in ready):

@@ -66,9 +66,10 @@ class SolverTarget:
     simulate: SimulateTable | None = None
 
     def prepare(self) -> None:
+        from gga.solvers.config import load_config
         from gga.solvers.solve import warm_up
 
-        warm_up()
+        warm_up(self.start, load_config("alns"))
 
     def run(self, job: Job) -> Outcome:
         instance = job.source.instance()

@@ -77,7 +77,7 @@ class Dispatcher:
         if chosen.solver == "exact":
             raise InputError("the exact solver cannot dispatch, as it turns no request down; choose a GGA or ALNS")
         self._budget = _budget(budget, DEFAULT_BUDGET if config is None else chosen.budget)
-        warm_up()
+        warm_up(chosen, load_config("cheung") if policy == "refine" else chosen)  # refinement is one of his operators
         self._planner = Planner(policy, chosen, self._budget, objective, int(seed))
         self._day = Day.of(instance)
         self._waiting = instance.requests

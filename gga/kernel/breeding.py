@@ -69,7 +69,7 @@ def populate(search: Search) -> bool:
 
 @kernel
 def _tournament(search: Search, other: int) -> int:
-    """The place of the fittest of a few random members, or by chance of another of them. Not `other`, given a choice."""
+    """The place of the fittest of a few random members, or by chance of another. Not `other`, given a choice."""
     plans, entrants, size = search.plans, search.items, search.settings.tournament_size
     choices = plans.size - (other != NONE and plans.size > 1)
     winner = 0

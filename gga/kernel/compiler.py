@@ -1,4 +1,6 @@
-"""Translating kernels with numba, in a process that `linker.py` starts. Every private option of numba that the project uses is here.
+"""Translating kernels with numba, in a process that `linker.py` starts.
+
+Every private option of numba that the project uses is here.
 
 numba would link each callee into each caller and optimise it again there, at every level, which takes minutes. So a
 kernel calls another by its symbol, and all are linked once, at the end.
@@ -66,7 +68,7 @@ def link_error_reporting() -> None:
 
 
 def _translate(kernel: Kernel) -> str:
-    """To LLVM's language. numba keeps a C function apart from the body that it wraps, for which there is no need here."""
+    """To LLVM's language. numba keeps a C function apart from the body that it wraps, which is needless here."""
     compiled = numba.cfunc(_c_signature(kernel), **OPTIONS)(kernel.function)
     module = llvm.parse_assembly(re.sub(r"\bnoinline\b", "nounwind", compiled.inspect_llvm()))
     module.get_function(compiled.native_name).name = kernel.symbol

@@ -101,7 +101,7 @@ def _take_steps(search: Search, steps: int, heat: float, focused: int) -> None:
     for _ in range(steps):
         centre = 2 * search.focus[below(search, focused)] + below(search, 2) if focused else below(search, stops)
         # Storing a plan costs as much as the instance is large, so on a large one not every new best is stored.
-        if _step(search, centre, heat) and search.work - search.stored > 8 * work.COPY * stops and keep_if_best(search):
+        if _step(search, centre, heat) and search.work - search.stored > 4 * work.COPY * stops and keep_if_best(search):
             search.stored = search.work
     search.blink = search.discount = search.surcharge = 0.0
 

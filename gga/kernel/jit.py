@@ -27,7 +27,7 @@ PARTS = {
     "alns": ("alns",),
     "papers": ("papers.hooks",),
 }
-"""The modules that are compiled together, with all that they import. A search waits for no part that it does not use."""
+"""Modules that are compiled together, with all that they import. A search waits for no part that it does not use."""
 
 CHECKS_BOUNDS = os.environ.get("NUMBA_BOUNDSCHECK", "0") != "0"
 

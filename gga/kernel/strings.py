@@ -10,6 +10,7 @@ from gga.kernel.plans import fitness, penalty
 from gga.kernel.ranking import sort
 from gga.kernel.routes import place, release, tidy, unlist
 from gga.kernel.state import NONE, Search
+from gga.kernel.trade import trade_at_random
 
 SPARING_ENDS = 0.1
 """Chance that the run spared inside a string ends, at each stop."""
@@ -99,7 +100,10 @@ def recreate(search: Search, count: int, threshold: float) -> bool:
         if cost == inf and allowance > penalty(search, request) and 0 < 2 * near < routes.count:
             cost = scan_near(search, request, allowance, 0)  # a far route is better than none
         if cost < inf:
-            place(search, request)
+            opens = search.found_slot == NONE
+            slot = place(search, request)
+            if opens and happens(search, search.settings.trade_rate):
+                trade_at_random(search, slot)  # the cheapest vehicle for one request may be too small for more
             allowance -= _charged_cost(search) - before
         else:
             allowance -= penalty(search, request)

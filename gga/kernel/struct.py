@@ -6,7 +6,7 @@ to its numbers (`lowering.py`); Python sees the same fields.
 """
 
 import ctypes
-from typing import Annotated, Any, ClassVar, dataclass_transform, get_args
+from typing import Annotated, Any, ClassVar, get_args
 
 import numpy as np
 from numpy.typing import NDArray
@@ -27,7 +27,6 @@ def record(**fields: type) -> np.dtype[Any]:
     return np.dtype(list(fields.items()), align=True)
 
 
-@dataclass_transform(kw_only_default=True)
 class Struct:
     """Declare fields as in a dataclass: `int`, `float`, an annotated array or another `Struct`. Numbers start at 0."""
 

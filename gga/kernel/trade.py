@@ -76,7 +76,7 @@ def trade_at_random(search: Search, slot: int) -> None:
     """To the cheaper of two random kinds that can drive the route, exchanging with another route if none is free."""
     routes, kinds = search.routes, len(search.problem.kinds)
     route = routes.table[slot]
-    if route.size == 0:
+    if route.size == 0 or kinds == 1:
         return
     chosen, best, found = NONE, inf, 0
     for _ in range(8):
@@ -103,7 +103,7 @@ def trade_at_random(search: Search, slot: int) -> None:
 
 @kernel
 def swap_vehicle(search: Search) -> None:
-    """Rüther and Rieck's swap: a route, drawn by its fixed cost, takes a free vehicle, drawn by the fixed cost saved."""
+    """Rüther and Rieck's swap: a route, drawn by its fixed cost, takes a free vehicle, drawn by what that saves."""
     routes, kinds, weights = search.routes, search.problem.kinds, search.values
     if routes.count == 0:
         return

@@ -1,5 +1,6 @@
 """Keeping a search within its budget."""
 
+import math
 import time
 
 from gga.kernel import work
@@ -11,12 +12,27 @@ SLICE = 10_000_000
 """Ticks after which a kernel hands back, so that Ctrl-C, the clock and progress are seen."""
 
 
+SETUP, SETUP_CELL = 2e-3, 4e-8
+"""The work of building a search's arrays: a fixed part, and one for each pair of stops."""
+
+
+def ticks_per_unit(search: Search) -> float:
+    """A tick takes longer once the matrices outgrow the processor's cache."""
+    return 1e9 / (1 + 0.25 * math.log2(max(1.0, len(search.problem.stops) / 300)))
+
+
+def charge(search: Search, units: float) -> None:
+    """Count work that is done outside the kernel."""
+    search.work += round(units * ticks_per_unit(search))
+
+
 class Meter:
     """Tells the kernel how much of the budget is spent, and when to pause. Only `seconds` ever reads the clock."""
 
     def __init__(self, search: Search, budget: Budget, started: float, progress: Progress | None) -> None:
         self.search, self.budget, self.started, self.progress = search, budget, started, progress
         self.iterations = 0
+        self._unit = ticks_per_unit(search)
         self._whole, self._first_tick = self, 0
         self._sample = (time.perf_counter(), search.work)
         self._reported = search.work
@@ -34,7 +50,7 @@ class Meter:
             return self.iterations / self.budget.iterations
         if self.budget.seconds:
             return (time.perf_counter() - self.started) / self.budget.seconds
-        return (self.search.work - self._first_tick) / ((self.budget.work or 0) * work.TICKS_PER_UNIT)
+        return (self.search.work - self._first_tick) / ((self.budget.work or 0) * self._unit)
 
     def allows(self, until: float = 1.0) -> bool:
         """Whether less than this share is spent. If so, the kernel's limits are set for one more call."""
@@ -45,9 +61,7 @@ class Meter:
         if budget.iterations:
             search.share_slope, search.pause, search.deadline = 0.0, done + SLICE, 2**62
         else:
-            total = (
-                budget.work * work.TICKS_PER_UNIT if budget.work else (budget.seconds or 0) * self._whole._pace(done)
-            )
+            total = budget.work * self._unit if budget.work else (budget.seconds or 0) * self._whole._pace(done)
             search.share_slope = 1 / max(1.0, total)
             search.deadline = done + round(min(2**61, (1 - share) * total)) + 1
             search.pause = done + round(min(SLICE, (until - share) * total)) + 1
@@ -56,13 +70,13 @@ class Meter:
 
     def spent(self) -> dict[str, float]:
         """As a plan's `search` reports it."""
-        seconds, units = time.perf_counter() - self.started, self.search.work / work.TICKS_PER_UNIT
+        seconds, units = time.perf_counter() - self.started, self.search.work / self._unit
         return {"seconds": seconds, "work": units, "iterations": self.iterations}
 
     def _pace(self, done: int) -> float:
         """Ticks a second, as measured so far; the nominal rate weighs in until there is enough to go by."""
         since, ticks = self._sample
-        return (done - ticks + 0.002 * work.TICKS_PER_UNIT) / (time.perf_counter() - since + 0.002)
+        return (done - ticks + 0.002 * self._unit) / (time.perf_counter() - since + 0.002)
 
     def _report(self, done: int) -> None:
         if self.progress and done - self._reported > 10 * SLICE:

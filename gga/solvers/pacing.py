@@ -1,17 +1,19 @@
 """How the GGA spreads a budget over its stages, so that a tenth of a second and ten minutes are both well used."""
 
-from gga.kernel import work
 from gga.solvers.budget import Budget
 from gga.solvers.parameter import Params
 
-FOUNDERS_SHARE = 0.5
+FOUNDERS_SHARE, LONE_SHARE = 0.5, 0.97
+"""The most of the budget that the founders get, and what one gets that is alone. The rest is for children."""
+
 FEWEST_FOUNDERS = 4
 """Fewer do worse than one plan that is annealed for the whole budget."""
 
 PARTITIONS = 3
 FEWEST_COLUMNS, MOST_COLUMNS = 1000, 10_000
 
-_STEP_WORK = 1e-5  # roughly, to size the stages under a budget of generations
+_COLUMN_WORK = 8e-5  # roughly what a pooled route adds to a call
+_STEP_WORK = 2e-5  # roughly, to size the stages under a budget of generations
 
 
 class Pacing:
@@ -30,20 +32,19 @@ class Pacing:
         affordable = int(min(FOUNDERS_SHARE * left / need, 1e6)) if need else 0
         self.alone = need > 0 and (affordable < FEWEST_FOUNDERS or params["population"] == 1)
         self.population = 1 if self.alone else min(params["population"], affordable or params["population"])
-        self.founders = left if self.alone else min(FOUNDERS_SHARE * left, 4 * need * self.population)
+        self.founders = LONE_SHARE * left if self.alone else min(FOUNDERS_SHARE * left, 4 * need * self.population)
         # A budget far below the need leaves no time to cool from the usual start.
         self.start_temperature = params["start_temperature"] * (min(1.0, left / need) ** 0.15 if need else 1)
 
-        each = self.total * params["partition_share"] / PARTITIONS * work.TICKS_PER_UNIT
-        columns = min(MOST_COLUMNS, int(each / work.COLUMN))
-        self.columns = columns if columns >= FEWEST_COLUMNS else 0
+        columns = min(MOST_COLUMNS, int(self.total * params["partition_share"] / PARTITIONS / _COLUMN_WORK))
+        self.columns = columns if columns >= max(FEWEST_COLUMNS, 4 * requests) and requests <= 1000 else 0
 
     def founder(self, spent: float, waiting: int) -> float:
         """The amount for the next of `waiting` founders, when this share of the budget is spent."""
         amount, left = self.founders / self.population, self.total * (1 - spent) / waiting
         if not self._timed:
             return amount
-        return left if self.alone else min(amount, left)
+        return LONE_SHARE * left if self.alone else min(amount, left)
 
     def stages(self, spent: float) -> list[float]:
         """The shares of a budget, from `spent` on, at which routes are recombined; and then its end."""

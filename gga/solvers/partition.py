@@ -6,11 +6,11 @@ import numpy as np
 from scipy.optimize import Bounds, LinearConstraint, linprog
 from scipy.sparse import csc_array
 
-from gga.kernel import work
 from gga.kernel.plans import BEST
 from gga.kernel.state import Search
 from gga.kernel.struct import Array
 from gga.solvers.exact.highs import milp_quietly
+from gga.solvers.meter import charge
 
 Route = tuple[int, Array]
 """A kind and its stops."""
@@ -19,6 +19,9 @@ CANDIDATES = 400
 """Routes that reach the integer program: those of least reduced cost."""
 
 NODES = 30
+
+CALL_WORK, RELAXED_WORK, INTEGER_WORK = 0.01, 5e-6, 4e-5
+"""The charge for a call of HiGHS, and for each entry of the linear and of the integer program."""
 
 FEWEST_ROUTES = 8
 """With fewer, routes are too long for parts of different plans to fit together."""
@@ -40,7 +43,7 @@ def recombine(search: Search, most: int, seconds: float | None) -> list[Route] |
     options: dict[str, Any] = {"presolve": False} | ({} if seconds is None else {"time_limit": seconds})
 
     relaxed = linprog(costs, fleet, counts, requests, served, method="highs-ds", options=options)
-    search.work += work.PROGRAM + work.PROGRAM_ENTRY * requests.nnz
+    charge(search, CALL_WORK + RELAXED_WORK * requests.nnz)
     gap = incumbent - relaxed.fun - 1e-7 * abs(incumbent) if relaxed.success else 0.0
     if gap <= 0:
         return None
@@ -59,7 +62,7 @@ def recombine(search: Search, most: int, seconds: float | None) -> list[Route] |
             ],
             options=options | {"node_limit": NODES},
         )
-        search.work += work.PROGRAM + work.BRANCHING_ENTRY * requests[:, kept].nnz
+        charge(search, CALL_WORK + INTEGER_WORK * requests[:, kept].nnz)
         if result.x is None:
             return None
         taken = np.zeros(len(routes))

@@ -89,11 +89,12 @@ def _search(
     warm_up(config)
     from gga.solvers.alns import run_adaptive
     from gga.solvers.genetic import GeneticSearch
-    from gga.solvers.meter import Meter
+    from gga.solvers.meter import SETUP, SETUP_CELL, Meter, charge
     from gga.solvers.workspace import Workspace
 
     started = time.perf_counter()
     workspace = Workspace(instance, objective, config.params, seed)
+    charge(workspace.search, SETUP + SETUP_CELL * len(workspace.search.problem.stops) ** 2)
     meter = Meter(workspace.search, budget, started, progress)
 
     def best_plan() -> Plan:

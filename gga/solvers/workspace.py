@@ -5,7 +5,7 @@ from collections.abc import Iterable, Sequence
 
 import numpy as np
 
-from gga.kernel import state, work
+from gga.kernel import state
 from gga.kernel.insertion import price_lone_routes
 from gga.kernel.operators import OPTIONS, Group, Replacement
 from gga.kernel.plans import BEST
@@ -77,7 +77,7 @@ class Workspace:
         complete = actions == (["pickup", "delivery"] if request.pickup else ["delivery"])
         return complete and (request.vehicles is None or vehicle in request.vehicles)
 
-    def write(self, routes: Iterable[tuple[int, Sequence[int]]]) -> None:
+    def write(self, routes: Iterable[tuple[int, Sequence[int] | Array]]) -> None:
         """Store routes, each a kind and its stops, in the spare row. No stop may occur twice."""
         plans = self.search.plans
         count = end = 0
@@ -165,7 +165,6 @@ def _allocate(problem: Problem, params: Params, seed: int) -> Search:
         plans=plans,
         columns=Columns(table=np.zeros(0, state.COLUMN), stops=_ints(0)),
         random=int.from_bytes(hashlib.sha256(b"%d" % seed).digest()[:8], signed=True),
-        work=work.SETUP + work.SETUP_CELL * stops**2,
         pause=UNLIMITED,
         deadline=UNLIMITED,
         uses=np.zeros(settings.weights.shape, np.int64),

@@ -125,11 +125,14 @@ def test_refinement_untangles_a_route():
 
 
 def test_the_private_option_still_switches_reference_counting_off():
-    def allocate():
-        return np.zeros(3).sum()
+    def identity(array):
+        return array
 
-    with pytest.raises(Exception, match="NRT required but not enabled"):
-        numba.njit(**compiler.OPTIONS)(allocate)()
+    def counts(**options):
+        compiled = numba.njit("f8[:](f8[:])", no_cpython_wrapper=True, no_cfunc_wrapper=True, **options)(identity)
+        return "NRT_incref" in compiled.inspect_llvm(compiled.signatures[0])
+
+    assert counts() and not counts(**compiler.OPTIONS)
 
 
 def test_bounds_checking_has_a_cache_of_its_own(tmp_path):

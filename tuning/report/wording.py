@@ -38,7 +38,7 @@ def setting(value: Any) -> str:
 
 def flat(params: Params) -> dict[str, Any]:
     """The values with each weight on its own, as in `repair.greedy`."""
-    values = {}
+    values: dict[str, Any] = {}
     for name, value in params.items():
         values |= {f"{name}.{key}": each for key, each in value.items()} if isinstance(value, dict) else {name: value}
     return values

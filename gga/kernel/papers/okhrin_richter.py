@@ -64,7 +64,7 @@ def construct_by_window(search: Search) -> None:
 
 @kernel
 def best_cost_route_crossover(search: Search, donor: int, receiver: int) -> None:
-    """The receiver loses the requests of one of the donor's routes, for the repair to put back where they cost least."""
+    """The receiver loses the requests of one of the donor's routes, for the repair to put back at least cost."""
     routes, plans = search.routes, search.plans
     load(search, receiver)
     if plans.summary[donor].routes == 0:
