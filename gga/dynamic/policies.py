@@ -16,6 +16,7 @@ from gga.solvers.editor import Editor
 from gga.solvers.solve import evolve, solve
 
 WORK_PER_SQUARED_REQUEST = 0.0005  # A handful of open requests cannot use more, so the search stops there.
+LEAST_WORK = 0.004  # on top of that, as setting a search up takes work too
 RESCUE_SHARE = 0.3  # of a revision's budget
 
 
@@ -85,7 +86,7 @@ class Planner:
 
 def _part_of(budget: Budget, share: float, requests: int) -> Budget:
     if budget.work is not None:
-        return Budget(work=min(share * budget.work, WORK_PER_SQUARED_REQUEST * requests**2))
+        return Budget(work=min(share * budget.work, LEAST_WORK + WORK_PER_SQUARED_REQUEST * requests**2))
     if budget.seconds is not None:
         return Budget(seconds=share * budget.seconds)
     return Budget(iterations=max(1, round(share * (budget.iterations or 0))))

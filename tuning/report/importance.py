@@ -50,7 +50,7 @@ def effects(space: Sequence[Parameter], trials: Sequence[tuple[Params, float]]) 
             terms[name] = _terms(parameter, values)
             best[name] = _where(parameter, values[: len(values) // 4])
 
-    found: list[Any] = []
+    found: list[Effect] = []
     model = np.ones((len(ranks), 1))
     while terms:
         tests = {name: _test(model, added, ranks) for name, added in terms.items()}
