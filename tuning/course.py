@@ -105,7 +105,8 @@ class ClassCourse:
         if outcome.value is None and job.config == self._start:
             raise StudyError(
                 f"the start configuration failed on {key.instance} of class {self.name!r}, seed {key.seed}: "
-                f"{outcome.cause}\nEvery score is relative to the start. Mend this and run the study again."
+                f"{outcome.cause}\nEvery score is relative to the start. Mend this and run the study again, "
+                "with another --out if you change the study or an instance."
             )
         return outcome
 

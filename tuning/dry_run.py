@@ -41,7 +41,7 @@ class Preview:
 def preview(
     study: str | Path, out: str | Path | None = None, *, jobs: int | None = None, cluster: str | None = None
 ) -> Preview:
-    """Check all that `tune` checks, and count the runs. Under a budget of iterations, one run of the start is timed."""
+    """Check all that `tune` checks, and count the runs. Under iterations or `simulate`, one run is timed."""
     loaded, folder = open_study(study, out, jobs=jobs, local=cluster is None)
     record = continued(loaded, folder)
     with closing(pool_for(jobs, cluster)) as pool:
@@ -65,7 +65,7 @@ def _run_seconds(study: Study, record: Record | None) -> float | None:
         return fmean(outcome.seconds for outcome in record.runs.values())
     if budget is None or not isinstance(target, SolverTarget):
         return None
-    if budget.iterations is None:
+    if budget.iterations is None and not target.simulate:
         return budget.work or budget.seconds
     target.prepare()
     source = study.classes[len(study.classes) // 2].train[0]

@@ -88,6 +88,8 @@ class Field:
 def behind(scores: Sequence[float], leader: Sequence[float], confidence: float) -> bool:
     """A one-sided paired t-test on the runs that both have."""
     lag = np.subtract(scores, leader[: len(scores)])
+    if not lag.any():
+        return confidence < 0.5  # a tie is not behind, but neither is it ahead
     return bool(lag.mean() > stdtrit(len(lag) - 1, confidence) * lag.std(ddof=1) / math.sqrt(len(lag)))
 
 

@@ -93,8 +93,10 @@ class ClassResult:
             return f"Keep the start: {few}."
         if self.gain.low is None or self.gain.high is None:
             return f"Keep the start: the best trial saves {self._amount(self.gain.mean)}, but {few}."
+        compared = (self.held_out[approach] for approach in ("start", "tuned"))
+        penalised = ", penalties for unserved requests included," if any(row.mean_unserved for row in compared) else ""
         saving = (
-            f"saves {self._amount(self.gain.mean)} on {len(self.test)} test instances "
+            f"saves {self._amount(self.gain.mean)}{penalised} on {len(self.test)} test instances "
             f"(95% interval {self._amount(self.gain.low)} to {self._amount(self.gain.high)})"
         )
         if self.verdict == "tuned":

@@ -116,7 +116,7 @@ def _folder_of(config: str | Path) -> Path | None:
         return path / "configs"
     if path.is_dir():
         return path
-    return shipped(SHIPPED) if config == SHIPPED else None
+    return shipped(SHIPPED) if config == SHIPPED and shipped(SHIPPED).is_dir() else None
 
 
 def _read_exports(folder: Path) -> dict[Path, Mapping[str, Any]]:

@@ -23,6 +23,8 @@ from tuning.targets import CommandTarget, FunctionTarget, SolverTarget, Target
 
 log = logging.getLogger(__name__)
 
+_SIZES = ("population", "mating_pool", "education_steps", "founder_work", "removed_stops", "removal_share")
+
 
 @dataclass(frozen=True, kw_only=True)
 class Subject:
@@ -157,7 +159,9 @@ def _built_in(file: StudyFile, folder: Path) -> Subject:
         space = tuple(declare(key, entry, known, config.params) for key, entry in file.space.items())
         config = config.with_params({p.name: p.default for p in space if file.space[p.name].default is not None})
     else:
-        space = tuple(parameters.space(config.solver, table.space or "operators"))
+        space = tuple(parameters.space(config.solver, _space_name(table.space, config.params, budget)))
+    if budget.iterations and (sizes := [parameter.name for parameter in space if parameter.name in _SIZES]):
+        log.warning("under a budget of iterations a larger %s gets more work, and will win by that alone", sizes[0])
     start = {parameter.name: _within(parameter, config.params[parameter.name]) for parameter in space}
     described: dict[str, Any] = {"solver": config.solver, "config": config.name, "objective": table.objective}
     described |= {"simulate": table.simulate.model_dump(exclude_none=True)} if table.simulate else {}
@@ -170,6 +174,16 @@ def _built_in(file: StudyFile, folder: Path) -> Subject:
         budget=budget,
         alns=None if table.simulate else alns,
     )
+
+
+def _space_name(given: str | None, start: Mapping[str, Any], budget: Budget) -> str:
+    if given == "wide" and budget.iterations:
+        raise InputError(
+            f'target.space = "wide" cannot be tuned under {budget}, since the largest sizes would always win; '
+            "give [budget] work or seconds"
+        )
+    # A start that anneals its founders spends little on the paper's operators, so their weights hardly matter.
+    return given or ("wide" if start.get("founder_work") and not budget.iterations else "operators")
 
 
 def _within(parameter: Parameter, value: Any) -> Any:

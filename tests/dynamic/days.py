@@ -10,7 +10,7 @@ import gga
 from gga import Instance, Location, Request, Stop, Vehicle
 from tests.oracle import random_instance
 
-QUICK = gga.Budget(work=0.002)
+QUICK = gga.Budget(work=0.004)
 REVISING = ("gga", "insert", "rebuild", "refine")
 MILES = range(0, 101, 10)
 

@@ -14,6 +14,8 @@ SOLVER = {
     "classes": [{"name": "made", "generate": {"class": "4d-mixed-wide-small"}}],
 }
 
+WIDE_PAPER = {"function": None, "config": "ruether-rieck", "space": "wide"}
+
 
 def declared(**table):
     return {"space": {"x": table}}
@@ -46,6 +48,7 @@ def declared(**table):
         (declared(range=[0, 1], log=True, default=1), "above 0"),
         (declared(choices=["a", "a"], default="a"), "listed twice"),
         (declared(weights=["a", "b"], default=[1]), "1 weights for 2 options"),
+        (SOLVER | {"space": None, "target": WIDE_PAPER}, "under 250 iterations, since the largest"),
         (SOLVER, "space.x: the solver has no such parameter"),
         (SOLVER | {"space": {"x": None, "mutation_rate": {"range": [0, 2]}}}, "mutation_rate must be a number"),
         (SOLVER | {"space": None, "budget": {"work": 1, "seconds": 1}}, "exactly one of work"),

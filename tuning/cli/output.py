@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Any
 
 from gga.errors import InputError
 from gga.model.plan import Plan
+from tuning.plural import counted
 
 if TYPE_CHECKING:
     from gga.model.checker import CheckResult
@@ -35,10 +36,6 @@ def note(text: str) -> None:
 
 def print_json(document: Any) -> None:
     print(json.dumps(document, indent=2, allow_nan=False))
-
-
-def counted(number: int, noun: str) -> str:
-    return f"{number:,} {noun}{'' if number == 1 else 's'}"
 
 
 def print_table(headers: Sequence[str], rows: Iterable[Sequence[object]], left: int = 1) -> None:

@@ -8,11 +8,11 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
-from typer import Argument, Exit, Option
+from typer import Argument, Option
 
 from tuning.cli.options import Jobs
-from tuning.cli.output import counted, note, print_table, require_folder, say
-from tuning.errors import StudyError
+from tuning.cli.output import note, print_table, require_folder, say
+from tuning.plural import counted
 
 if TYPE_CHECKING:
     from tuning.dry_run import Preview
@@ -44,14 +44,11 @@ def tune(
     try:
         with _progress_line() as show:
             results = tuning.tune(study, out, jobs=jobs, cluster=cluster, tracking_uri=tracking_uri, progress=show)
-    except StudyError as error:
-        note(f"error: {error}")
-        raise Exit(1) from None
     except KeyboardInterrupt:
         note("Interrupted. Every finished run is recorded, and the same command continues the study.")
         raise
     for result in results.classes:
-        _print_class(result)
+        _print_class(result, fleet=results.target.get("objective") == "fleet")
     _print_next(results, tracking_uri)
 
 
@@ -93,7 +90,7 @@ def _print_preview(preview: "Preview") -> None:
     say(f"Estimated time: {duration(left * seconds / preview.jobs)} on {counted(preview.jobs, 'worker')}, {pace}.")
 
 
-def _print_class(result: "ClassResult") -> None:
+def _print_class(result: "ClassResult", fleet: bool) -> None:
     """The paper's Table 3, and the verdict."""
     failed = f", {result.failed_runs} failed (runs.csv has the causes)" if result.failed_runs else ""
     say(f"{result.name}: {counted(len(result.trials), 'trial')}, {counted(result.tuning_runs, 'tuning run')}{failed}")
@@ -105,12 +102,15 @@ def _print_class(result: "ClassResult") -> None:
             f"{row.best_found} of {len(result.test)}",
             f"{row.mean_seconds:.2f}",
             *([_number(row.mean_unserved)] if unserved else []),
+            *([_number(row.mean_vehicles)] if fleet else []),
         )
         for approach, row in result.held_out.items()
     ]
     if rows:
         headers = ["  held out", "mean cost", "error %", "sd %", "best found", "seconds"]
-        print_table(headers + ["unserved"] * unserved, rows)
+        print_table(headers + ["unserved"] * unserved + ["vehicles"] * fleet, rows)
+        if fleet:
+            say("  Errors and savings include a penalty for each vehicle.")
     say(f"  {result.conclusion}\n")
 
 
@@ -132,7 +132,8 @@ def _print_next(results: "StudyResult", tracking_uri: str | None) -> None:
     ]
     if "solver" in results.target:
         command = "simulate" if "simulate" in results.target else "solve"
-        steps.append((f"ggatune {command} INSTANCE --config my-configs", "plan with the one that fits"))
+        objective = " --objective fleet" if results.target["objective"] == "fleet" else ""
+        steps.append((f"ggatune {command} INSTANCE --config my-configs{objective}", "plan with the one that fits"))
     say("Next:")
     width = max(len(step) for step, _ in steps)
     for step, what in steps:

@@ -6,11 +6,13 @@ from dataclasses import dataclass
 from gga.solvers.parameter import Weights
 from tuning import verdict
 from tuning.identity import config_id
+from tuning.plural import counted
 from tuning.records import Trial
 from tuning.report.charts import Progress, progress
 from tuning.report.importance import Effect, effects
-from tuning.report.wording import counted, flat, setting
+from tuning.report.wording import setting
 from tuning.results import ClassResult, Run, StudyResult
+from tuning.space import flatten
 
 
 @dataclass(frozen=True)
@@ -80,7 +82,7 @@ def weight_groups(study: StudyResult) -> list[WeightGroup]:
 
 def class_detail(study: StudyResult, result: ClassResult) -> ClassDetail:
     best = best_trial(result)
-    start, found = flat(study.start), flat(best.params) if best else {}
+    start, found = flatten(study.start), flatten(best.params) if best else {}
     # Random search's trials count too: they ran on the same instances, and cover the space more evenly.
     scored = {
         config_id(trial.params): (trial.params, trial.score)

@@ -3,7 +3,7 @@
 import shlex
 from typing import TYPE_CHECKING, Any
 
-from gga.solvers.parameter import Params
+from tuning.plural import counted
 
 if TYPE_CHECKING:
     from tuning.results import StudyResult
@@ -25,23 +25,11 @@ def percent(value: float | None) -> str:
     return "–" if value is None else number(value, "%") if abs(value) >= 0.1 else f"{value + 0.0:.2f}%"
 
 
-def counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}" + ("" if count == 1 else "es" if noun.endswith("s") else "s")
-
-
 def setting(value: Any) -> str:
     """A parameter's value, short."""
     if isinstance(value, bool):
         return str(value).lower()
     return f"{float(f'{value:.4g}'):g}" if isinstance(value, float) else str(value)
-
-
-def flat(params: Params) -> dict[str, Any]:
-    """The values with each weight on its own, as in `repair.greedy`."""
-    values: dict[str, Any] = {}
-    for name, value in params.items():
-        values |= {f"{name}.{key}": each for key, each in value.items()} if isinstance(value, dict) else {name: value}
-    return values
 
 
 def facts(study: "StudyResult") -> dict[str, str]:
@@ -58,5 +46,6 @@ def facts(study: "StudyResult") -> dict[str, str]:
         found = {"Command": shlex.join(target["command"])}
     if study.budget:
         found["Budget of a run"] = str(study.budget)
-    search = [METHODS[tuner["method"]], counted(tuner["trials"], "trial"), counted(tuner["seeds"], "seed")]
+    size = f"up to {counted(tuner['runs'], 'run')} a class" if tuner.get("runs") else counted(tuner["trials"], "trial")
+    search = [METHODS[tuner["method"]], size, counted(tuner["seeds"], "seed")]
     return found | {"Search": ", ".join(search + ["raced"] * tuner["race"]), "Seed": str(study.seed)}

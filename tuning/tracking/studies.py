@@ -6,10 +6,12 @@ from pathlib import Path
 from statistics import fmean
 
 from tuning.identity import config_id
+from tuning.plural import counted
 from tuning.records import Trial
 from tuning.report.progress import best_so_far
-from tuning.report.wording import APPROACHES, counted, facts, flat, number, percent
+from tuning.report.wording import APPROACHES, facts, number, percent
 from tuning.results import ClassResult, Run, StudyResult, read_results
+from tuning.space import flatten
 from tuning.tracking.store import Store, connect, find_store, note_failure
 from tuning.tracking.sync import NOTE_TAG, Entry, Sync, open_experiment, safe_key
 from tuning.tracking.views import markdown, markdown_table, save_view
@@ -40,7 +42,7 @@ def mirror(folder: str | Path, tracking_uri: str | None = None) -> bool:
 def _log(study: StudyResult, entries: list[Entry], store: Store) -> None:
     with connect(store) as client:
         experiment = open_experiment(client, store, study.id, study.name)
-        params = [safe_key(name) for name in flat(study.start)]
+        params = [safe_key(name) for name in flatten(study.start)]
         trial_columns = {"metrics": ["score", "solver_runs"], "tags": ["class", "outcome"], "params": params}
         save_view(client, experiment, "trials", kind="trial", **trial_columns)
         table = [
@@ -105,7 +107,7 @@ def _trial_entry(trial: Trial, kind: str, runs: Sequence[Run], tags: dict[str, s
         key=f"{kind} {trial.number}",
         name=f"{kind} {trial.number}",
         status="FAILED" if trial.status == "failed" else "FINISHED",
-        params=flat(trial.params),
+        params=flatten(trial.params),
         metrics=_metrics(runs)
         | {"score": None if trial.status == "failed" else trial.score, "solver_runs": trial.runs},
         tags=tags
@@ -121,7 +123,7 @@ def _approach_entry(result: ClassResult, approach: str, tags: dict[str, str]) ->
         key=approach,
         name=approach,
         status="FAILED" if row.mean_cost is None else "FINISHED",
-        params=flat(trial.params) if trial else {},
+        params=flatten(trial.params) if trial else {},
         metrics=_metrics(result.held_out_runs[approach]) | {f"test_{name}": getattr(row, name) for name in columns},
         tags=tags | {"kind": "approach", "approach": approach} | ({"from_trial": str(trial.number)} if trial else {}),
     )
