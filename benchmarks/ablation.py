@@ -107,7 +107,7 @@ def main() -> None:
         "ablation",
         "What each part of `default` is worth",
         "Each part is switched off where it is meant to help. The loss is in cost, or in vehicles under `fleet`, with "
-        "a 95% t-interval over the runs, which are paired by instance and seed. The public files are by Li & Lim (2001).",
+        "a 95% t-interval over the runs, which are paired by instance and seed. Public files: Li & Lim (2001).",
         table(
             ["Without", "Runs", "Mean with it", "Loss, %", "Interval"],
             [row for setting in settings() for row in rows_of(setting, jobs)],

@@ -25,6 +25,7 @@ def _fill_route(search: Search, slot: int) -> None:
                 chosen, best = request, cost
         if chosen == NONE:
             return
+        scan_route(search, chosen, slot, inf)  # a later request that tied may have left its own position behind
         place(search, chosen)
         unlist(search)
 

@@ -35,7 +35,7 @@ def _temperature(search: Search, start: float, spent: float) -> float:
     return scale * start ** (1 - spent) * search.settings.end_temperature**spent + 1e-12
 
 
-@inline
+@kernel
 def count_move(search: Search, move: int, success: bool) -> None:
     search.uses[Group.move.value, move] += 1
     search.successes[Group.move.value, move] += success

@@ -41,6 +41,9 @@ def _generational(search: Search, at_random: bool) -> None:
     _sort_rows(search, plans.size, end)
     if at_random:
         shuffle(search, plans.rows, min(end, plans.size + elite), end)
+    worst, best_child = plans.summary[plans.rows[plans.size - 1]], plans.summary[plans.rows[plans.size]]
+    if elite == plans.capacity and plans.children > 0 and best_child.fitness < worst.fitness:
+        _swap_rows(search, elite - 1, plans.size)  # or a population that is all elite could never change
     kept = elite
     for turn in range(2):
         for i in range(plans.size if turn == 0 else kept, end):

@@ -41,7 +41,7 @@ def _anneal(search: Search, params: Params, meter: Meter, until: float, shrinkin
     most = max(1, min(params["most_removed"], int(params["removal_share"] * requests)))
     fewest = params["fewest_removed"]
     if most < fewest:  # so small an instance that the published range is empty
-        fewest, most = 1, min(fewest, requests)
+        fewest, most = 1, min(fewest, requests, params["most_removed"])
     # At first a plan that is `start_worsening` dearer, penalties aside, is accepted half the time.
     first = search.temperature = params["start_worsening"] * abs(search.routes.cost) / math.log(2)
     begun, used, going = meter.share(), search.uses.copy(), True

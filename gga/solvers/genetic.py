@@ -1,20 +1,28 @@
 """The genetic loop, which serves every preset."""
 
 from collections.abc import Sequence
+from importlib import import_module
 
 from gga.kernel.breeding import adopt, breed, populate
-from gga.kernel.education import anneal
+from gga.kernel.education import anneal, count_move
 from gga.kernel.fleet import shrink_fleet
 from gga.kernel.jit import address_of
-from gga.kernel.operators import uses_papers
+from gga.kernel.operators import Move, uses_papers
 from gga.kernel.papers.hooks import apply_operator
-from gga.kernel.plans import BEST, load, store
+from gga.kernel.plans import BEST, keep_if_best, load, store
 from gga.kernel.replacement import replace
 from gga.model.plan import Outline
+from gga.solvers.budget import Budget
 from gga.solvers.meter import Meter
 from gga.solvers.pacing import Pacing
 from gga.solvers.parameter import Params
 from gga.solvers.workspace import SPARE, UNLIMITED, Workspace
+
+
+def import_for(params: Params, budget: Budget, requests: int) -> None:
+    """SciPy takes half a second to import, which only set partitioning needs, and which is not the search's time."""
+    if Pacing(params, budget, requests, fleet_objective=False).columns:
+        import_module("gga.solvers.partition")
 
 
 class GeneticSearch:
@@ -59,7 +67,11 @@ class GeneticSearch:
 
     def _minimise_fleet(self) -> None:
         """Drop routes from the best plan. If any goes, the population starts again from the result."""
-        search, plans, stage = self.search, self.search.plans, self.meter.part(self.pacing.fleet)
+        search, plans, stage = (
+            self.search,
+            self.search.plans,
+            self.meter.part(self.pacing.fleet_stage(self.meter.share())),
+        )
         before = plans.summary["shortfall"][BEST]
         load(search, BEST)
         while stage.allows() and shrink_fleet(search):
@@ -100,6 +112,8 @@ class GeneticSearch:
         if routes is not None:
             self.workspace.write(routes)
             load(self.search, SPARE)
+            keep_if_best(self.search)
+        count_move(self.search, Move.partition, routes is not None)
         return routes is not None
 
     def _stops_early(self) -> bool:

@@ -39,6 +39,10 @@ class Pacing:
         columns = min(MOST_COLUMNS, int(self.total * params["partition_share"] / PARTITIONS / _COLUMN_WORK))
         self.columns = columns if columns >= max(FEWEST_COLUMNS, 4 * requests) and requests <= 1000 else 0
 
+    def fleet_stage(self, spent: float) -> float:
+        """The amount for dropping routes, when this share of the budget is spent."""
+        return min(self.fleet, self.total * (1 - spent)) if self._timed else self.fleet
+
     def founder(self, spent: float, waiting: int) -> float:
         """The amount for the next of `waiting` founders, when this share of the budget is spent."""
         amount, left = self.founders / self.population, self.total * (1 - spent) / waiting

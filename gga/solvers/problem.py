@@ -153,7 +153,8 @@ def _neighbours(locations: Array, distance: Array) -> Array:
 def _orders(requests: Array, stops: Array, kinds: Array, distance_back: Array, horizon: float) -> Array:
     """Sort keys from 0 to 1, by which string removal reinserts; an order listed twice is used twice as often."""
     opens, closes = stops["opens"].reshape(-1, 2), np.minimum(stops["closes"], horizon).reshape(-1, 2)
-    from_depot = distance_back[np.ix_(stops["location"], sorted(set(kinds["start"].tolist())))].min(axis=1, initial=math.inf)
+    depots = sorted(set(kinds["start"].tolist()))
+    from_depot = distance_back[np.ix_(stops["location"], depots)].min(axis=1, initial=math.inf)
     remoteness, width = from_depot.reshape(-1, 2).sum(axis=1), (closes - opens).sum(axis=1)
     heavy = -requests["quantity"]
     keys = [heavy, heavy, -remoteness, -remoteness, remoteness, width, width, opens[:, 0], -closes[:, 1]]

@@ -88,10 +88,12 @@ def _search(
 ) -> tuple[Plan, "Workspace"]:
     warm_up(config)
     from gga.solvers.alns import run_adaptive
-    from gga.solvers.genetic import GeneticSearch
+    from gga.solvers.genetic import GeneticSearch, import_for
     from gga.solvers.meter import SETUP, SETUP_CELL, Meter, charge
     from gga.solvers.workspace import Workspace
 
+    if config.solver == "gga":
+        import_for(config.params, budget, len(instance.requests))
     started = time.perf_counter()
     workspace = Workspace(instance, objective, config.params, seed)
     charge(workspace.search, SETUP + SETUP_CELL * len(workspace.search.problem.stops) ** 2)

@@ -133,7 +133,7 @@ def _routes(problem: Problem, slots: int) -> Routes:
 
 def _plans(params: Params, stops: int, vehicles: int) -> Plans:
     population = params.get("population", 0)
-    rows = SPARE + 4 + population + round(params.get("mating_pool", 0) * population)
+    rows = SPARE + 4 + population + max(2, round(params.get("mating_pool", 0) * population))
     summary = np.zeros(rows, state.PLAN)
     summary["shortfall"][BEST] = UNLIMITED
     return Plans(

@@ -1,6 +1,7 @@
 """`solve` as a caller sees it."""
 
 import json
+import random
 import subprocess
 import sys
 from dataclasses import replace
@@ -157,3 +158,28 @@ def test_evolve_never_loses_the_best_plan_that_it_is_given(day, preset):
 def test_bad_arguments_are_refused(day, arguments, message):
     with pytest.raises(gga.InputError, match=message):
         gga.solve(day, **arguments)
+
+
+@pytest.mark.parametrize("replacement", ["generational", "elitist", "worst", "parents"])
+@pytest.mark.parametrize("sizes", [{"population": 1, "mating_pool": 0.1}, {"population": 3, "elite": 1}])
+def test_the_smallest_populations_still_improve(day, replacement, sizes):
+    config = gga.load_config("pankratz").with_params({"replacement": replacement, "mutation_rate": 1} | sizes)
+    first, later = (gga.solve(day, config, budget=gga.Budget(iterations=count)) for count in (1, 300))
+    assert later.cost < first.cost
+
+
+def test_best_insertion_is_not_misled_by_tied_detours():
+    """At a rate of 0.1, a cost and its detour round differently, so a tie can look like a gain."""
+    config = gga.Config(params={"construction": {"best": 1}, "population": 8})
+    for seed in range(20):
+        rng = random.Random(seed)
+        stops = [gga.Stop(str(rng.randint(-6, 6)), (opens := rng.randint(6, 60), opens + 12)) for _ in range(20)]
+        requests = [gga.Request(id=str(i), quantity=1, delivery=stop) for i, stop in enumerate(stops)]
+        instance = on_a_line([van(count=20, capacity=9, cost_per_distance=0.1, fixed_cost=5)], requests)
+        assert not gga.solve(instance, config, budget=gga.Budget(iterations=1)).unserved
+
+
+def test_set_partitioning_finds_plans_that_annealing_missed():
+    config = gga.load_config().with_params({"partition_share": 0.5})
+    plan = gga.solve(generators.generate("9d-random-tight-small"), config, budget=gga.Budget(work=0.6))
+    assert plan.search["operators"]["move.partition"]["successes"] > 0 and not plan.unserved

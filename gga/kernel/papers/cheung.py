@@ -105,7 +105,11 @@ def construct_from_seeds(search: Search) -> None:
     while search.work < search.deadline and _merge_short_routes(search):
         pass
     for i in range(routes.count - 1, -1, -1):
-        if i < routes.count and routes.table[routes.order[i]].requests <= FEW_REQUESTS:
+        if (
+            search.work < search.deadline
+            and i < routes.count
+            and routes.table[routes.order[i]].requests <= FEW_REQUESTS
+        ):
             before = fitness(search)
             begin(search)
             dissolve(search, routes.order[i])
