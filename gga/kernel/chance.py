@@ -13,13 +13,13 @@ def scramble(value: int) -> int:
     bits = uint64(value)
     bits = (bits ^ (bits >> uint64(30))) * uint64(0xBF58476D1CE4E5B9)
     bits = (bits ^ (bits >> uint64(27))) * uint64(0x94D049BB133111EB)
-    return int64(bits ^ (bits >> uint64(31)))
+    return int(int64(bits ^ (bits >> uint64(31))))
 
 
 @inline
 def uniform(search: Search) -> float:
     """In [0, 1)."""
-    search.random = int64(uint64(search.random) + uint64(0x9E3779B97F4A7C15))
+    search.random = int(int64(uint64(search.random) + uint64(0x9E3779B97F4A7C15)))
     return (scramble(search.random) & (2**53 - 1)) * 2.0**-53
 
 

@@ -24,7 +24,7 @@ from gga.kernel.lowering import numba_type
 
 # Kernels allocate nothing, so they need no reference counting (`_nrt`), which would dominate their time. There is no
 # `fastmath`, since infinity marks what is infeasible.
-OPTIONS = {"_nrt": False, "error_model": "numpy", "no_rewrites": True}
+OPTIONS: dict[str, Any] = {"_nrt": False, "error_model": "numpy", "no_rewrites": True}
 _INLINE = {"nopython": True, "forceinline": True, "no_cpython_wrapper": True, "no_cfunc_wrapper": True}
 
 

@@ -106,7 +106,7 @@ register_model(StructType)(models.OpaqueModel)
 class _Fields(AttributeTemplate):
     key = StructType
 
-    def generic_resolve(self, struct: StructType, name: str) -> types.Type | None:
+    def generic_resolve(self, struct: StructType, name: str) -> types.Type | None:  # type: ignore[override]
         return struct.fields[name][0] if name in struct.fields else None
 
 
@@ -127,6 +127,7 @@ def _get_field(context: Any, builder: Any, struct: StructType, block: Any, name:
 
     if isinstance(kind, StructType):
         return constant(0, context.get_value_type(kind))
+    assert isinstance(kind, PlainArray)
     shape = [constant(1 + axis, _WORD) for axis in range(kind.ndim)]
     return _make_array(context, builder, kind, constant(0, _WORD.as_pointer()), shape)
 
