@@ -50,8 +50,6 @@ def settings() -> list[Setting]:
                 "fitting the population to the budget": {"founder_work": 0},
                 "trading vehicles": {"trade_rate": 0},
                 "closing routes": {"close_rate": 0},
-                "discounts on fixed cost": {"discount_rate": 0},
-                "the surcharge on routes": {"route_surcharge": 0},
             },
         ),
         Setting(

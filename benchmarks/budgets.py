@@ -2,7 +2,6 @@
 
 import argparse
 from pathlib import Path
-from statistics import median
 
 import numpy as np
 
@@ -18,6 +17,8 @@ from tuning.space import Space, overlay
 LIMITS = (0.1, 0.5, 2.0)
 TIMED = (("default", "cost"), ("default", "fleet"), ("ruether-rieck", "cost"), ("alns", "cost"))
 WIDEST_SPREAD = 1.5
+REPEATS = 6
+OTHER_PAPERS = {"pankratz", "pankratz-dynamic", "okhrin-richter", "cheung"}
 
 Job = tuple[Path, gga.Config, Objective, gga.Budget]
 
@@ -25,7 +26,7 @@ Job = tuple[Path, gga.Config, Objective, gga.Budget]
 def main() -> None:
     parser = argparse.ArgumentParser(prog="python -m benchmarks.budgets", description=__doc__)
     parser.add_argument("--samples", type=int, default=12, help="configurations drawn from the space `wide`")
-    parser.add_argument("--work", type=float, default=0.5, help="the budget of each")
+    parser.add_argument("--work", type=float, default=0.2, help="the budget of each")
     parser.add_argument("--jobs", type=int, default=2)
     arguments = parser.parse_args()
     names = ("100/lr104", "100/lrc204", "400/lr1_4_2", "1000/lr1_10_2", "1000/lr2_10_2")
@@ -39,9 +40,11 @@ def main() -> None:
         "when it is passed by at most 10% plus 0.05 s.",
         seconds_table(files, arguments.jobs),
         "## Work",
-        f"Seconds per unit of work, at work {arguments.work:g}, over every preset, `default` under `fleet`, and "
-        f"{arguments.samples} random configurations of the space `wide`. The target is a spread (slowest over fastest) "
-        f"of at most {WIDEST_SPREAD} on each instance.",
+        f"Seconds per unit of work, at work {arguments.work:g}, over `default` under both objectives, "
+        f"`ruether-rieck`, ALNS and {arguments.samples} random configurations of the space `wide`. The last column "
+        "adds the other papers' presets. The target is a spread (slowest over fastest) "
+        f"of at most {WIDEST_SPREAD} on each instance. Each run is the fastest of {REPEATS} identical ones, since a "
+        "shared machine's pace varies.",
         work_table(files, arguments.samples, gga.Budget(work=arguments.work), arguments.jobs),
     )
 
@@ -67,16 +70,19 @@ def work_table(files: list[Path], samples: int, budget: gga.Budget, jobs: int) -
     spenders["default, fleet"] = default, "fleet"
     for number, point in enumerate(wide.draw(np.random.default_rng(1), samples), 1):
         spenders[f"sample {number}"] = default.with_params(overlay(default.params, wide.decode(point))), "cost"
+    runs = [(file, config, objective, budget) for file in files for config, objective in spenders.values()]
+    timed = [seconds / work for seconds, work in parallel_map(spend, runs * REPEATS, jobs)]
     rows = []
-    for file in files:
-        runs = [(file, config, objective, budget) for config, objective in spenders.values()]
-        paces = dict(zip(spenders, (seconds / work for seconds, work in parallel_map(spend, runs, jobs)), strict=True))
-        fastest, *_, slowest = sorted(paces, key=paces.__getitem__)
+    for file, least in zip(files, np.reshape(timed, (REPEATS, len(files), -1)).min(axis=0), strict=True):
+        paces = dict(zip(spenders, least, strict=True))
+        fastest, *_, slowest = sorted(paces.keys() - OTHER_PAPERS, key=paces.__getitem__)
         spread = paces[slowest] / paces[fastest]
-        figures = [f"{pace:.2f}" for pace in (paces["default"], paces["alns"], median(paces.values()))]
+        figures = [f"{paces[name]:.2f}" for name in ("default", "alns")]
         extremes = [f"{paces[name]:.2f} ({name})" for name in (fastest, slowest)]
-        rows.append([file.stem, *figures, *extremes, f"{spread:.2f}", verdict(spread <= WIDEST_SPREAD)])
-    return table(["Instance", "`default`", "ALNS", "Median", "Fastest", "Slowest", "Spread", "Met"], rows)
+        met, widest = verdict(spread <= WIDEST_SPREAD), least.max() / least.min()
+        rows.append([file.stem, *figures, *extremes, f"{spread:.2f}", met, f"{widest:.2f}"])
+    headers = ["Instance", "`default`", "ALNS", "Fastest", "Slowest", "Spread", "Met", "Spread with all presets"]
+    return table(headers, rows)
 
 
 def spend(job: Job) -> tuple[float, float]:

@@ -58,7 +58,7 @@ def _step(search: Search, centre: int, heat: float) -> bool:
     """Ruin around a stop and recreate, and say whether annealing at this temperature keeps the result."""
     problem, routes, settings, backup = search.problem, search.routes, search.settings, search.backup
     before, mixed = fitness(search), len(problem.kinds) > 1
-    threshold = before + search.surcharge * routes.counted - heat * log(1 - uniform(search))
+    threshold = before - heat * log(1 - uniform(search))
     begin(search)
     first = _retry_some(search)
     move, slot = Move.strings, routes.slot_of[centre >> 1]
@@ -69,7 +69,6 @@ def _step(search: Search, centre: int, heat: float) -> bool:
     if mixed and backup.touched > 0 and happens(search, settings.trade_rate):
         move = Move.trade
         trade_at_random(search, backup.slots[below(search, backup.touched)])
-    search.discount = uniform(search) if happens(search, settings.discount_rate) else 0.0
 
     accepted = recreate(search, line_up(search, first), threshold)
     if not accepted:
@@ -96,14 +95,13 @@ def _step(search: Search, centre: int, heat: float) -> bool:
 def _take_steps(search: Search, steps: int, heat: float, focused: int) -> None:
     """Around the first `focused` requests of `focus`, or anywhere if that is 0."""
     stops = len(search.problem.stops)
-    # Warm plans are loose and spread over too many routes, which could no longer be closed once they are cold.
-    search.blink, search.surcharge = search.settings.blink_rate, search.settings.route_surcharge * heat
+    search.blink = search.settings.blink_rate
     for _ in range(steps):
         centre = 2 * search.focus[below(search, focused)] + below(search, 2) if focused else below(search, stops)
         # Storing a plan costs as much as the instance is large, so on a large one not every new best is stored.
         if _step(search, centre, heat) and search.work - search.stored > 4 * work.COPY * stops and keep_if_best(search):
             search.stored = search.work
-    search.blink = search.discount = search.surcharge = 0.0
+    search.blink = 0.0
 
 
 @kernel

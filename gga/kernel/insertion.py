@@ -192,12 +192,11 @@ def is_free(search: Search, kind: int) -> bool:
 def scan_fleet(search: Search, request: int, bound: float) -> float:
     """The same for a route of the request's own, trying one free vehicle of each kind."""
     problem = search.problem
-    if problem.requests[request].cheapest_alone - search.discount * problem.dearest >= bound:
+    if problem.requests[request].cheapest_alone >= bound:
         return inf
     best = bound
     for k in range(len(problem.kinds)):
-        kind = problem.kinds[k]
-        cost = problem.alone[request, k] + search.surcharge * kind.counted - search.discount * kind.fixed
+        cost = problem.alone[request, k]
         if cost < best and is_free(search, k):
             best = cost
             search.found_slot, search.found_kind = NONE, k

@@ -71,7 +71,7 @@ def store(search: Search, row: int) -> None:
         routes.cost += route.cost
     plan.routes, plan.counted, plan.unserved, plan.cost = routes.count, routes.counted, routes.waiting, routes.cost
     plan.fitness, plan.shortfall = fitness(search), shortfall(search)
-    search.work += work.COPY * end + work.ROUTE * routes.count
+    search.work += work.COPY * end + work.GENE * routes.count
 
 
 @kernel
@@ -110,7 +110,7 @@ def take_gene(search: Search, row: int, index: int, stamp: int) -> None:
             search.marks[request], search.places[request] = stamp, search.taken
         own += search.places[request] == search.taken
         lost += search.places[request] != search.taken
-    search.work += work.CELL * (own + lost) + work.ROUTE
+    search.work += work.CELL * (own + lost) + work.GENE
     if own > 0:
         search.quota[gene.kind] -= 1
         part = search.parts[search.taken]
@@ -144,7 +144,7 @@ def finish_assembly(search: Search, stamp: int) -> None:
             routes.slot_of[request] = NONE
             routes.pending[routes.waiting] = request
             routes.waiting += 1
-    search.work += work.COPY * len(routes.slot_of) + work.ROUTE * search.taken
+    search.work += work.COPY * len(routes.slot_of) + work.GENE * search.taken
 
     for i in range(search.taken):
         part = search.parts[i]

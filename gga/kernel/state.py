@@ -75,7 +75,6 @@ class Problem(Struct):
     horizon: float  # no finite window closes later
     span: float  # from the first window's opening to the horizon
     heaviest: float
-    dearest: float  # fixed cost
     highest_rate: float  # cost per distance
     idle_cost: float  # of the vehicles under way, if none gets a stop
     penalty: float  # on the fitness, per unserved request
@@ -181,8 +180,6 @@ class Settings(Struct):
     near_routes: int
     trade_rate: float
     close_rate: float
-    discount_rate: float
-    route_surcharge: float
     shaw_distance: float
     shaw_time: float
     shaw_quantity: float
@@ -222,8 +219,6 @@ class Search(Struct):
     found_delivery: int
     blink: float  # chance to overlook a position
     blinked: int  # whether that has happened
-    surcharge: float  # on each route, while a step is annealed
-    discount: float  # share of the fixed cost that is overlooked when a route is opened
 
     uses: Longs2  # [group, option]
     successes: Longs2

@@ -81,17 +81,17 @@ def line_up(search: Search, first: int) -> int:
 
 @inline
 def _charged_cost(search: Search) -> float:
-    return search.routes.cost + (search.problem.route_charge + search.surcharge) * search.routes.counted
+    return search.routes.cost + search.problem.route_charge * search.routes.counted
 
 
 @kernel
 def recreate(search: Search, count: int, threshold: float) -> bool:
-    """Insert the requests that are lined up, and say whether the fitness, with the surcharge, stays below a threshold.
+    """Insert the requests that are lined up, and say whether the fitness stays below a threshold.
 
     Insertions only add cost, so the attempt ends as soon as the threshold is out of reach.
     """
     routes, near = search.routes, search.settings.near_routes
-    allowance = threshold - fitness(search) - search.surcharge * routes.counted
+    allowance = threshold - fitness(search)
     for i in range(count):
         allowance += penalty(search, search.items[i]) + 2 * search.problem.shortcut * search.problem.highest_rate
     for i in range(count):
@@ -110,4 +110,4 @@ def recreate(search: Search, count: int, threshold: float) -> bool:
         if allowance < 0:
             return False
     unlist(search)
-    return fitness(search) + search.surcharge * routes.counted < threshold
+    return fitness(search) < threshold

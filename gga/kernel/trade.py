@@ -25,7 +25,7 @@ def _fits(search: Search, slot: int, k: int) -> bool:
     problem, visits, route = search.problem, search.routes.visits, search.routes.table[slot]
     kind = problem.kinds[k]
     here, time = kind.start, kind.opens
-    search.work += work.ROUTE
+    search.work += 2 * work.ROUTE
     for i in range(route.first + 1, route.first + route.size + 1):
         visit = visits[i]
         time = max(time + problem.time[here, visit.location] * kind.pace, visit.opens)

@@ -1,20 +1,21 @@
-"""What each step of a kernel adds to the work counter, in ticks of about a nanosecond on one core of an AMD EPYC.
+"""What each step of a kernel adds to the work counter, in ticks.
 
-The values are a least-squares fit of time to counts, over all presets on instances of 100 to 400 stops.
+The values are a least-squares fit of time to counts, over all presets on instances of 100 to 1,000 stops.
 `python -m benchmarks.budgets` shows how evenly they track time.
 """
 
-ROUTE = 62  # starting to scan a route
-POSITION = 10  # a position tried
-PLACE = 280  # a request put into a route
+ROUTE = 90  # starting to scan a route
+GENE = 45  # a route stored, compared or handed on
+POSITION = 13  # a position tried
+PLACE = 210  # a request put into a route
 SHIFT = 4  # a visit moved or retimed
-REFRESH = 8  # a visit rebuilt
-COPY = 5  # an entry of a list read or written
-CELL = 11  # an entry of a table compared
-COMPARE = 12  # a key compared while sorting
-NEIGHBOUR = 21  # a route looked up near a request
-RELATED = 39  # two requests' similarity
-REQUEST = 80  # choosing where a request goes
-STEP = 1_300  # an annealing step's draws and bookkeeping
-CHILD = 850  # the same for a child
-CALL = 11_000  # a turn of a loop in Python
+REFRESH = 10  # a visit rebuilt
+COPY = 4  # an entry of a list read or written
+CELL = 5  # an entry of a table compared
+COMPARE = 7  # a key compared while sorting
+NEIGHBOUR = 23  # a route looked up near a request
+RELATED = 42  # two requests' similarity
+REQUEST = 60  # choosing where a request goes
+STEP = 400  # an annealing step's draws and bookkeeping
+CHILD = 600  # the same for a child
+CALL = 8_000  # a turn of a loop in Python

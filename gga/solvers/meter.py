@@ -12,13 +12,13 @@ SLICE = 10_000_000
 """Ticks after which a kernel hands back, so that Ctrl-C, the clock and progress are seen."""
 
 
-SETUP, SETUP_CELL = 2e-3, 4e-8
+SETUP, SETUP_CELL = 1.5e-3, 3e-8
 """The work of building a search's arrays: a fixed part, and one for each pair of stops."""
 
 
 def ticks_per_unit(search: Search) -> float:
     """A tick takes longer once the matrices outgrow the processor's cache."""
-    return 1e9 / (1 + 0.25 * math.log2(max(1.0, len(search.problem.stops) / 300)))
+    return 2e9 / (1 + 0.15 * math.log2(max(1.0, len(search.problem.stops) / 300)))
 
 
 def charge(search: Search, units: float) -> None:

@@ -12,8 +12,8 @@ FEWEST_FOUNDERS = 4
 PARTITIONS = 3
 FEWEST_COLUMNS, MOST_COLUMNS = 1000, 10_000
 
-_COLUMN_WORK = 8e-5  # roughly what a pooled route adds to a call
-_STEP_WORK = 2e-5  # roughly, to size the stages under a budget of generations
+_COLUMN_WORK = 5e-5  # roughly what a pooled route adds to a call
+_STEP_WORK = 1e-5  # roughly, to size the stages under a budget of generations
 
 
 class Pacing:

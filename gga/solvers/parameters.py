@@ -132,15 +132,6 @@ _GGA: tuple[Parameter, ...] = (
         "trade_rate", "Chance that a step moves a ruined route to another vehicle type or depot", 0, 0, 1, tune=(0, 0.6)
     ),
     Number("close_rate", "Chance that a step dissolves a whole route", 0, 0, 1, tune=(0, 0.4)),
-    Number("discount_rate", "Chance that a step opens routes as if fixed costs were lower", 0, 0, 1, tune=(0, 0.6)),
-    Number(
-        "route_surcharge",
-        "Extra cost of a route while annealing, as a multiple of the temperature",
-        0,
-        0,
-        100,
-        tune=(0, 8),
-    ),
     Number("fleet_share", "Under `fleet`, the share of the budget that goes to dropping routes", 0, 0, 0.95),
     Number(
         "partition_share",
@@ -189,7 +180,7 @@ _SPACES = {
     "gga": {
         "operators": "vehicle_mutation request_mutation repair",
         "wide": "population founder_work crossover mutation_rate education_steps start_temperature end_temperature "
-        "removed_stops string_length blink_rate near_routes trade_rate close_rate discount_rate route_surcharge",
+        "removed_stops string_length blink_rate near_routes trade_rate close_rate",
     },
     "alns": {
         "operators": "score_best score_better score_accepted reaction",

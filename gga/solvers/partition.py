@@ -20,7 +20,7 @@ CANDIDATES = 400
 
 NODES = 30
 
-CALL_WORK, RELAXED_WORK, INTEGER_WORK = 0.01, 5e-6, 4e-5
+CALL_WORK, RELAXED_WORK, INTEGER_WORK = 0.007, 3.5e-6, 2.8e-5
 """The charge for a call of HiGHS, and for each entry of the linear and of the integer program."""
 
 FEWEST_ROUTES = 8

@@ -61,7 +61,6 @@ def build_problem(instance: Instance, objective: Objective) -> Problem:
         horizon=horizon,
         span=max(horizon - float(times.min(initial=horizon)), float(time.max(initial=0))) or 1.0,
         heaviest=float(requests["quantity"].max(initial=0)) or 1.0,
-        dearest=dearest,
         highest_rate=highest_rate,
         idle_cost=float(np.dot(kinds["fixed"] - kinds["opening"], kinds["count"])),
         penalty=penalty + 2 * route_charge,

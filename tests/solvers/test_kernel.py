@@ -30,7 +30,7 @@ OPERATORS = {
     **{f"request_mutation.{o.name}": BY_REQUEST | {"request_mutation": {o.name: 1}} for o in RequestMutation},
     **{f"repair.{o.name}": ALWAYS_MUTATE | {"repair": {o.name: 1}, "tabu_rate": 0.5} for o in Repair},
     "move.vehicle_swap": ALWAYS_MUTATE | {"swap_rate": 1.0},
-    "move.strings": EDUCATED | {"near_routes": 1, "discount_rate": 0.5},
+    "move.strings": EDUCATED | {"near_routes": 1},
     "move.trade": EDUCATED | {"trade_rate": 1.0},
     "move.close_route": EDUCATED | {"close_rate": 1.0},
     "move.fleet_step": EDUCATED | {"fleet_share": 0.3, "trade_rate": 0.3},

@@ -32,7 +32,7 @@ def _can_append(search: Search, request: int, slot: int) -> bool:
         time = max(time + problem.time[here, stop.location] * kind.pace, stop.opens)
         fits &= time <= stop.closes
         here, time = stop.location, time + stop.service
-    search.work += work.ROUTE + work.COPY * route.size
+    search.work += work.GENE + work.COPY * route.size
     return fits and time + problem.time[here, kind.end] * kind.pace <= kind.closes
 
 
