@@ -43,6 +43,14 @@ def verdict(met: bool) -> str:
     return "yes" if met else "**no**"
 
 
+def saving(costs: Sequence[float], rivals: Sequence[float]) -> str:
+    """A table's cell for the mean of the paired savings in percent, with its 95% interval."""
+    from tuning.verdict import interval
+
+    gain = interval([100 * (1 - cost / rival) for cost, rival in zip(costs, rivals, strict=True)])
+    return f"{gain.mean:+.2f}" + ("" if gain.low is None else f" ({gain.low:+.2f} to {gain.high:+.2f})")
+
+
 def hardware(packages: Sequence[str] = ()) -> str:
     """The processor, and the versions of Python, of ggatune's stack and of those `packages` that are installed."""
     processor = platform.processor() or platform.machine()

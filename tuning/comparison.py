@@ -17,7 +17,7 @@ from joblib import Parallel, cpu_count, delayed, parallel_config
 
 import gga
 from gga.errors import InputError, suggestion
-from gga.formats.text import csv_safe, write_atomic
+from gga.formats.text import write_atomic
 from gga.model.instance import Instance
 from gga.model.plan import Objective
 from gga.solvers.budget import Budget
@@ -26,7 +26,7 @@ from gga.solvers.parameters import PARAMETERS
 from gga.solvers.solve import warm_up
 from tuning.reference import BestKnown, read_best_known
 from tuning.selection import choose_config
-from tuning.standings import by_contender, by_instance, with_gaps
+from tuning.standings import by_contender, by_instance, csv_text, with_gaps
 
 log = logging.getLogger(__name__)
 
@@ -48,8 +48,7 @@ class Comparison:
     def write(self, folder: str | Path) -> None:
         """Write `table.csv`, `instances.csv` and `runs.csv`."""
         for name, frame in vars(self).items():
-            safe = frame.map(lambda cell: csv_safe(cell) if isinstance(cell, str) else cell)
-            write_atomic(Path(folder, f"{name}.csv"), safe.to_csv(index=False, lineterminator="\n"))
+            write_atomic(Path(folder, f"{name}.csv"), csv_text(frame))
 
 
 @dataclass(frozen=True)

@@ -5,6 +5,7 @@ from collections.abc import Mapping
 
 import pandas as pd
 
+from gga.formats.text import csv_safe
 from gga.model.plan import Objective
 from tuning.reference import BestKnown
 
@@ -52,3 +53,9 @@ def by_contender(runs: pd.DataFrame) -> pd.DataFrame:
     means = {f"mean_{column}": (column, "mean") for column in MEANS}
     table = groups.agg(runs=("seed", "size"), failed=("failed", "sum"), **means, worst_gap_pct=("gap_pct", "max"))
     return table.assign(best_found=by_instance(runs).groupby("contender")["best"].sum()).reset_index()
+
+
+def csv_text(frame: pd.DataFrame) -> str:
+    """A table as CSV in which no text runs as a formula."""
+    safe = frame.map(lambda cell: csv_safe(cell) if isinstance(cell, str) else cell)
+    return safe.to_csv(index=False, lineterminator="\n")

@@ -2,16 +2,20 @@
 
 import re
 import shlex
+import shutil
 import subprocess
 import sys
+import tomllib
 from pathlib import Path
 
 import pytest
+from typer.main import get_command
 
 import generators
 import gga
 import tuning
 from tests.docs import parameter_tables
+from tuning import cli
 
 ROOT = Path(__file__).parents[2]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
@@ -19,6 +23,17 @@ PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
 
 def blocks(page, language):
     return re.findall(rf"^```{language}\n(.*?)^```", (ROOT / page).read_text(encoding="utf-8"), re.M | re.S)
+
+
+def commands(page):
+    """The arguments of each ggatune command in a page's code blocks."""
+    text = "".join(re.findall(r"^```\w*\n(.*?)^```", (ROOT / page).read_text(encoding="utf-8"), re.M | re.S))
+    lines = re.findall(r"^(?:\$ )?ggatune (.*)", text.replace("\\\n", ""), re.M)
+    return [shlex.split(line, comments=True) for line in lines]
+
+
+def run(arguments, folder):
+    subprocess.run([sys.executable, "-m", "tuning.cli", *arguments], cwd=folder, check=True, capture_output=True)
 
 
 def test_the_parameter_tables_are_current():
@@ -49,9 +64,34 @@ def test_python_snippets_run(page, tmp_path, monkeypatch):
 
 
 def test_the_commands_and_the_configuration_on_the_solving_page_work(tmp_path):
-    for line in blocks("docs/solving.md", "console")[0].splitlines():
-        arguments = shlex.split(line.removeprefix("$ ggatune "))
-        subprocess.run([sys.executable, "-m", "tuning.cli", *arguments], cwd=tmp_path, check=True, capture_output=True)
+    for arguments in commands("docs/solving.md"):
+        run(arguments, tmp_path)
     assert (tmp_path / "map.png").stat().st_size > 0
     (tmp_path / "mine.toml").write_text(blocks("docs/solving.md", "toml")[0])
     assert gga.load_config(tmp_path / "mine.toml").params["mutation_rate"] == 0.42
+
+
+def test_the_way_from_order_sheets_to_a_tuned_plan_works(tmp_path):
+    shutil.copytree(ROOT / "examples", tmp_path / "examples")
+    study = (tmp_path / "examples" / "carrier" / "study.toml").read_text()
+    assert tomllib.loads(blocks("docs/own-data.md", "toml")[0]) == tomllib.loads(study)
+    for arguments in commands("docs/own-data.md"):
+        run(arguments, tmp_path)
+    assert gga.load_config(tmp_path / "my-configs" / "weekdays.toml").tuned_for["class"] == "weekdays"
+    assert re.search(r"\b\d\d:\d\d\b", (tmp_path / "plan.csv").read_text(encoding="utf-8"))
+
+
+def test_the_commands_on_the_dispatching_page_work(tmp_path, data):
+    shutil.copy(data / "li_lim" / "100" / "lr101.txt", tmp_path)
+    for arguments in commands("docs/dispatching.md"):
+        run(arguments, tmp_path)
+    assert (tmp_path / "day.png").stat().st_size > 0
+
+
+def test_every_command_shown_has_real_flags():
+    known = get_command(cli._application()).commands
+    shown = [arguments for page in PAGES for arguments in commands(page)]
+    assert {name for name, *_ in shown} == set(known)
+    for name, *arguments in shown:
+        flags = {flag for parameter in known[name].params for flag in parameter.opts}
+        assert {argument for argument in arguments if argument.startswith("--")} <= flags, arguments

@@ -1,22 +1,20 @@
 """Logging a comparison of solvers and configurations to MLflow."""
 
 from collections.abc import Mapping
-from typing import TYPE_CHECKING
 from uuid import uuid4
 
-from gga.formats.text import csv_safe
+import pandas as pd
+
+from tuning.standings import csv_text
 from tuning.tracking.store import connect, find_store, note_failure
 from tuning.tracking.sync import NOTE_TAG, Entry, Sync, open_experiment, safe_key
 from tuning.tracking.views import markdown_table, save_view
 
-if TYPE_CHECKING:
-    import pandas as pd
-
 
 def log_comparison(
     name: str,
-    table: "pd.DataFrame",
-    runs: "pd.DataFrame",
+    table: pd.DataFrame,
+    runs: pd.DataFrame,
     settings: Mapping[str, object],
     tracking_uri: str | None = None,
 ) -> str | None:
@@ -43,7 +41,7 @@ def log_comparison(
         name=" vs ".join(each.name for each in contenders),
         params=settings,
         tags={"kind": "comparison", NOTE_TAG: markdown_table([label, *numbers], cells)},
-        files={"table.csv": _csv(table), "runs.csv": _csv(runs)},
+        files={"table.csv": csv_text(table).encode(), "runs.csv": csv_text(runs).encode()},
         children=contenders,
     )
     gaps_first = sorted(
@@ -60,7 +58,3 @@ def log_comparison(
     except Exception as error:  # whatever the store or its drivers raise, the comparison itself stands
         note_failure(store, error, "The comparison itself is complete.")
         return None
-
-
-def _csv(frame: "pd.DataFrame") -> bytes:
-    return frame.map(lambda cell: csv_safe(cell) if isinstance(cell, str) else cell).to_csv(index=False).encode()
