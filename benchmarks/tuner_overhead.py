@@ -59,19 +59,21 @@ def busy_share(baselines: list[str], trials: int) -> tuple[int, str]:
     return len(spans), f"{np.diff(spans).sum() / (2 * np.ptp(spans)):.1%}"
 
 
-def driver_times(most: int) -> list[tuple[str, str]]:
+def driver_times(most: int) -> list[tuple[str, str, str]]:
     with TemporaryDirectory() as folder:
         moments = run_study(Path(folder), "instant", [], method="random", race=False, seeds=20, trials=most // 180)
+    runs, seconds = np.transpose(moments)
     rows = []
     for middle in (most // 10, most // 2, most):
-        first, last = np.interp([middle - most // 20, middle + most // 20], *zip(*moments, strict=True))
-        rows.append((f"{middle:,}", f"{1000 * (last - first) / (most // 10):.2f}"))
+        edges = np.linspace(middle - most // 20, middle + most // 20, 11)
+        paces = 1000 * np.diff(np.interp(edges, runs, seconds)) / np.diff(edges)
+        rows.append((f"{middle:,}", f"{np.median(paces):.2f}", f"{paces.mean():.2f}"))
     return rows
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--trials", type=int, default=24)
+    parser.add_argument("--trials", type=int, default=15)
     parser.add_argument("--runs", type=int, default=50_000)
     options = parser.parse_args()
     busy = [(", ".join(b) or "none", *busy_share(b, options.trials)) for b in ([], ["random"])]
@@ -80,8 +82,10 @@ def main() -> None:
         "The tuner's own cost",
         "One class, two workers, raced runs of 0.3 s, from the first run's start to the last one's end:",
         table(("baselines", "runs", "workers busy"), busy),
-        "The driver's processor time in a random search whose runs take no time, recording and mirroring included:",
-        table(("runs recorded", "ms a run"), driver_times(options.runs)),
+        "The driver's processor time in a random search whose runs take no time, in ten stretches around each count. "
+        "A mean may hold an update of the MLflow mirror: the first comes after a minute and imports MLflow, and later "
+        "ones are spaced to take at most 2% of the time.",
+        table(("runs recorded", "ms a run, median", "mean"), driver_times(options.runs)),
     )
 
 

@@ -9,6 +9,9 @@ FOUNDERS_SHARE, LONE_SHARE = 0.5, 0.97
 FEWEST_FOUNDERS = 4
 """Fewer do worse than one plan that is annealed for the whole budget."""
 
+TIGHT_NEED = 8
+"""With the fewest vehicles a plan has little room to move, so a founder needs this many times the work."""
+
 PARTITIONS = 3
 FEWEST_COLUMNS, MOST_COLUMNS = 1000, 10_000
 
@@ -29,10 +32,11 @@ class Pacing:
 
         # The work after which one anneal stops gaining much grows steeply with the instance.
         need, left = params["founder_work"] * (requests / 100) ** 4, self.total - self.fleet
-        affordable = int(min(FOUNDERS_SHARE * left / need, 1e6)) if need else 0
+        each = need * TIGHT_NEED if self.fleet else need
+        affordable = int(min(FOUNDERS_SHARE * left / each, 1e6)) if need else 0
         self.alone = need > 0 and (affordable < FEWEST_FOUNDERS or params["population"] == 1)
         self.population = 1 if self.alone else min(params["population"], affordable or params["population"])
-        self.founders = LONE_SHARE * left if self.alone else min(FOUNDERS_SHARE * left, 4 * need * self.population)
+        self.founders = LONE_SHARE * left if self.alone else min(FOUNDERS_SHARE * left, 4 * each * self.population)
         # A budget far below the need leaves no time to cool from the usual start.
         self.start_temperature = params["start_temperature"] * (min(1.0, left / need) ** 0.15 if need else 1)
 
