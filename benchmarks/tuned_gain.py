@@ -57,7 +57,13 @@ def main() -> None:
         f"instances that no study has seen, with {options.seeds} seeds. `tuned` is what `--config tuned` picks for "
         "each instance. A class whose study proved no gain keeps `default`.",
         table(
-            ["Class", "The study's verdict", "`tuned` over `default`", "`pooled` over `default`", "`tuned` over `pooled`"],
+            [
+                "Class",
+                "Verdict",
+                "`tuned` over `default`",
+                "`pooled` over `default`",
+                "`tuned` over `pooled`",
+            ],
             [["**All**", "", *savings(every)], *rows],
         ),
     )

@@ -37,7 +37,7 @@ def _require_share(name: str, value: float) -> None:
 
 
 def _released(instance: Instance, urgencies: Mapping[str, float]) -> Instance:
-    start = min(vehicle.shift[0] for vehicle in instance.vehicles)
+    start = min(vehicle.shift[0] for vehicle in instance.vehicles if vehicle.count)
     latest = latest_departures(instance.requests, Roads.of(instance))
 
     def release(key: str) -> float:

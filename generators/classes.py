@@ -6,9 +6,11 @@ so the regions overlap. Distances are kilometres and times are minutes.
 
 import heapq
 import math
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from itertools import product
 from random import Random
+from types import MappingProxyType
 
 from gga.errors import InputError, suggestion
 from gga.model.instance import MAX_REQUESTS, Instance, Location, Request, Stop, Vehicle, Window
@@ -68,10 +70,12 @@ class InstanceClass:
         return max(FEWEST_BY_DEFAULT, REQUESTS_PER_DEPOT * self.depots)
 
 
-CLASSES: dict[str, InstanceClass] = {
-    (kind := InstanceClass(*traits)).name: kind
-    for traits in product(DEPOTS, SHARE_CLUSTERED, WINDOW_WIDTH, VAN_CAPACITY)
-}
+CLASSES: Mapping[str, InstanceClass] = MappingProxyType(
+    {
+        (kind := InstanceClass(*traits)).name: kind
+        for traits in product(DEPOTS, SHARE_CLUSTERED, WINDOW_WIDTH, VAN_CAPACITY)
+    }
+)
 """The classes by name, such as `4d-clustered-tight-small`."""
 
 
@@ -96,6 +100,8 @@ def construct(class_name: str, seed: int, requests: int | None = None, *, number
 
     name = f"{class_name}-s{seed}-{number:03d}"
     random = Random(name)  # a text seed goes through SHA-512, not through the per-process hash
+    if total != kind.requests:
+        name += f"-n{total}"
     places: dict[str, Point] = {}
     orders: list[Request] = []
     fleet: list[Vehicle] = []

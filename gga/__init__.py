@@ -7,7 +7,7 @@ from gga.errors import InputError, NoPlanError
 from gga.formats import read_instance, read_plan, write_instance, write_plan
 from gga.model.checker import CheckResult, check
 from gga.model.instance import Instance, Location, Request, Stop, Vehicle
-from gga.model.plan import Plan, Route, Unserved, Visit
+from gga.model.plan import Homeward, Plan, Route, Unserved, Via, Visit
 from gga.solvers.budget import Budget
 from gga.solvers.config import Config, load_config, write_config
 from gga.solvers.solve import Interrupted, solve
@@ -24,6 +24,7 @@ __all__ = [
     "CheckResult",
     "Config",
     "Dispatcher",
+    "Homeward",
     "InputError",
     "Instance",
     "Interrupted",
@@ -37,6 +38,7 @@ __all__ = [
     "Traffic",
     "Unserved",
     "Vehicle",
+    "Via",
     "Visit",
     "__version__",
     "check",
@@ -65,3 +67,7 @@ def __getattr__(name: str) -> Any:
     if name not in _DYNAMIC:
         raise AttributeError(f"module 'gga' has no attribute {name!r}")
     return getattr(import_module(f"gga.dynamic.{_DYNAMIC[name]}"), name)
+
+
+def __dir__() -> list[str]:
+    return __all__

@@ -10,6 +10,8 @@ if TYPE_CHECKING:
     from tuning.errors import StudyError
     from tuning.exports import export
     from tuning.report import write_report
+    from tuning.report.maps import route_map
+    from tuning.report.timeline import timeline
     from tuning.results import read_results
     from tuning.selection import choose_config
     from tuning.tracking import mirror, mlflow_client, serve_ui
@@ -23,7 +25,9 @@ __all__ = [
     "mlflow_client",
     "preview",
     "read_results",
+    "route_map",
     "serve_ui",
+    "timeline",
     "tune",
     "write_report",
 ]
@@ -37,7 +41,9 @@ _HOMES = {
     "mlflow_client": "tracking",
     "preview": "dry_run",
     "read_results": "results",
+    "route_map": "report.maps",
     "serve_ui": "tracking",
+    "timeline": "report.timeline",
     "tune": "driver",
     "write_report": "report",
 }

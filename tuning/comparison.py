@@ -7,7 +7,7 @@ import signal
 import threading
 import time
 from collections import Counter
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
@@ -66,7 +66,7 @@ class _Run:
 
 
 def compare(
-    instances: Sequence[str | Path | Instance],
+    instances: Iterable[str | Path | Instance],
     contenders: Sequence[str] = CONTENDERS,
     *,
     fleet: str | Path | None = None,
@@ -87,6 +87,14 @@ def compare(
     is written to the folder `out`, on Ctrl-C as far as it has come, and logged to MLflow if `track` is true.
     `progress(done, total)` is called after each run.
     """
+    instances = [instances] if isinstance(instances, str | Path | Instance) else list(instances)
+    contenders = [contenders] if isinstance(contenders, str) else contenders
+    if out is not None and Path(out).is_file():
+        raise InputError(f"{out}: is a file; name a folder for the results")
+    if track:
+        from tuning.tracking.store import find_store
+
+        find_store(tracking_uri)  # refuses a mistyped one before any run
     if not instances or not contenders or seeds < 1:
         raise InputError("a comparison needs at least one instance, one contender and one seed")
     specs = _parse(contenders)

@@ -49,7 +49,9 @@ def tune(
     """
     from tuning.report import write_report
     from tuning.tracking import mirror
+    from tuning.tracking.store import find_store
 
+    find_store(tracking_uri)  # refuses a mistyped one before any run
     loaded, folder = open_study(study, out, jobs=jobs, local=cluster is None)
     with closing(pool_for(jobs, cluster)) as pool, locked(folder):
         record = continued(loaded, folder)
@@ -87,6 +89,8 @@ def open_study(study: str | Path, out: str | Path | None, *, jobs: int | None, l
             if cause := worker.check(loaded.subject.target):
                 name = loaded.subject.target.name
                 raise InputError(f"{loaded.path}: target.function {name!r} cannot be loaded from beside it: {cause}")
+    if loaded.tuner.method == "bayes" and 1 < loaded.tuner.trials <= loaded.tuner.initial:
+        log.warning("no trial will be guided by the model, as `trials` is not above `initial`; all are drawn at random")
     for found in loaded.classes:
         if len(found.test) < FEWEST_TEST_INSTANCES:
             log.warning(

@@ -8,7 +8,8 @@ from typing import Any
 import tomli_w
 
 from gga.errors import InputError
-from gga.formats.text import write_atomic
+from gga.formats.text import read_toml, write_atomic
+from gga.solvers.config import FORMAT
 from tuning.results import ClassResult, StudyResult, read_results
 from tuning.space import overlay
 
@@ -23,7 +24,24 @@ def export(folder: str | Path, to: str | Path) -> list[Path]:
         raise InputError(f"{folder}: no class has a verdict yet; run `ggatune tune` again to finish the study")
     if unfinished:
         log.warning("not exported, as they have no verdict yet: %s", ", ".join(unfinished))
+    for result in study.classes:
+        if result.finished:
+            _mind_existing(Path(to, result.config_file.name), study.name)
     return write_configs(study, Path(to))
+
+
+def _mind_existing(path: Path, study: str) -> None:
+    """Only an earlier export is replaced."""
+    if not path.exists():
+        return
+    try:
+        tuned_for = read_toml(path).get("tuned_for")
+    except InputError:
+        tuned_for = None
+    if not isinstance(tuned_for, dict):
+        raise InputError(f"{path}: exists, and is not an exported configuration; move it, or export to another folder")
+    if tuned_for.get("study") != study:
+        log.warning("%s replaces the export of the study %s", path, tuned_for.get("study"))
 
 
 def write_configs(study: StudyResult, folder: Path) -> list[Path]:
@@ -41,10 +59,10 @@ def _document(study: StudyResult, result: ClassResult) -> dict[str, Any]:
     tuned_for |= {"version": study.version, "verdict": result.verdict}
     tuned_for["gain"] = {key: value for key, value in asdict(result.gain).items() if value is not None}
     if "solver" not in target or study.budget is None:
-        return {"format": "ggatune.config/1", "params": result.params, "tuned_for": tuned_for}
+        return {"format": FORMAT, "params": result.params, "tuned_for": tuned_for}
     start = {"name": target["config"], "params": target["params"]}
     return {
-        "format": "ggatune.config/1",
+        "format": FORMAT,
         "solver": target["solver"],
         "params": overlay(target["params"], result.params),
         "budget": study.budget.as_dict(),

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import tempfile
 from collections import defaultdict
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Literal
 
@@ -49,9 +49,9 @@ class ClassResult:
     test: tuple[str, ...]
     trials: tuple[Trial, ...]  # of the study's method, in order
     random_trials: tuple[Trial, ...]  # of the random-search baseline
-    runs: tuple[Run, ...]
+    runs: tuple[Run, ...] = field(repr=False)
     chosen: dict[str, Trial]  # by approach, ALNS aside
-    held_out_runs: dict[str, tuple[Run, ...]]  # by approach
+    held_out_runs: dict[str, tuple[Run, ...]] = field(repr=False)  # by approach
     held_out: dict[str, HeldOut]  # by approach
     relative: bool  # whether scores are shares of the start's value, or else plain differences
     gain: Gain
@@ -59,7 +59,7 @@ class ClassResult:
     params: Params  # of the space, following the verdict
     features: dict[str, Any]
     config_file: Path  # where its export lies once it is finished
-    sample: str | None  # the JSON of one instance, if the solver is built in
+    sample: str | None = field(repr=False)  # the JSON of one instance, if the solver is built in
 
     @property
     def finished(self) -> bool:

@@ -23,7 +23,7 @@ SHIPPED = "tuned"
 """The name by which the shipped folder of exports is asked for."""
 
 VERSION = 1
-"""Of the features' definitions. Summaries of another version cannot be compared with what is measured now."""
+"""Of the features' definitions, which stored exports rely on: a later version must go on measuring these too."""
 
 UNLIKE = 4.0
 """An instance is unlike a class if one feature lies more than this many deviations from the class's mean."""
@@ -102,7 +102,7 @@ def choose_config(
     `budget` and `objective` are those of the coming run: it warns where they are far from the tuned ones.
     """
     folder = _folder_of(config)
-    chosen = load_config(config, solver=solver) if folder is None else _pick(folder, instance, solver)
+    chosen = load_config(config, solver=solver) if folder is None else _pick(folder, instance, solver, objective)
     _warn_of_other_conditions(chosen, budget, objective)
     return chosen
 
@@ -116,7 +116,7 @@ def _folder_of(config: str | Path) -> Path | None:
         return path / "configs"
     if path.is_dir():
         return path
-    return shipped(SHIPPED) if config == SHIPPED and shipped(SHIPPED).is_dir() else None
+    return shipped(SHIPPED) if config == SHIPPED else None
 
 
 def _read_exports(folder: Path) -> dict[Path, Mapping[str, Any]]:
@@ -142,7 +142,9 @@ def _read_exports(folder: Path) -> dict[Path, Mapping[str, Any]]:
 def _check_summary(summary: Any, path: Path) -> None:
     mend = "export the study again"
     if not isinstance(summary, dict) or summary.get("version") != VERSION:
-        raise InputError(f"{path}: tuned_for.features is not of version {VERSION}, which this ggatune reads; {mend}")
+        raise InputError(
+            f"{path}: tuned_for.features is not of version {VERSION}, which this ggatune reads; upgrade it"
+        )
     numbers = {"instances": summary.get("instances")}
     for part in ("typical", "spread"):
         table = summary.get(part)
@@ -152,8 +154,12 @@ def _check_summary(summary: Any, path: Path) -> None:
             raise InputError(f"{path}: tuned_for.features.{key} must be a number above 0; {mend}")
 
 
-def _pick(folder: Path, instance: Instance, solver: str | None) -> Config:
+def _pick(folder: Path, instance: Instance, solver: str | None, objective: Objective) -> Config:
+    """Exports for another solver or objective count only if there are no others."""
     exports = _read_exports(folder)
+    if solver is not None:
+        exports = {path: found for path, found in exports.items() if load_config(path).solver == solver} or exports
+    exports = {path: found for path, found in exports.items() if found.get("objective") == objective} or exports
     features = measure(instance)
     if not features:
         return _start(next(iter(exports)), solver, f"{instance.name} has nothing to plan, so it is unlike any class")

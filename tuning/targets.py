@@ -1,6 +1,7 @@
 """What is tuned: a built-in solver, a dispatch policy, a Python function or a command. Each runs in a worker."""
 
 import importlib.util
+import inspect
 import math
 import numbers
 import re
@@ -121,7 +122,11 @@ class FunctionTarget:
     folder: Path
 
     def prepare(self) -> None:
-        self._function()
+        function = self._function()
+        try:
+            inspect.signature(function).bind({}, "", 0)
+        except TypeError as error:
+            raise RunError(f"it must take (params, instance_path, seed): {error}") from None
 
     def _function(self) -> Callable[..., Any]:
         module, _, name = self.name.partition(":")

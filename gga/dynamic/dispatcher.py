@@ -24,7 +24,7 @@ from gga.model.plan import Objective, Plan
 from gga.model.reasons import why_unservable
 from gga.model.schedule import build_plan
 from gga.model.validate import validate
-from gga.solvers.budget import Budget
+from gga.solvers.budget import Budget, given_or
 from gga.solvers.config import Config, load_config
 from gga.solvers.solve import warm_up
 
@@ -52,7 +52,7 @@ class Dispatcher:
     """Plans one day of the instance's fleet, and takes it that the vehicles drive as told.
 
     The instance's own requests count as new in the first update. `budget` holds for each revision. It defaults to
-    the configuration's own, or without a configuration to work 0.2 with the preset `default`. With `divert=False`
+    the configuration's own, or for the name "default" to work 0.2. With `divert=False`
     a vehicle always completes the leg that it has begun.
     """
 
@@ -60,7 +60,7 @@ class Dispatcher:
         self,
         instance: Instance,
         policy: str = "gga",
-        config: Config | str | os.PathLike[str] | None = None,
+        config: Config | str | os.PathLike[str] = "default",
         *,
         budget: Budget | None = None,
         objective: Objective = "cost",
@@ -73,10 +73,10 @@ class Dispatcher:
         if not isinstance(seed, int | Integral) or seed < 0:
             raise InputError(f"the seed must be a whole number of 0 or more, not {seed!r}")
         validate(instance)
-        chosen = load_config("default" if config is None else config)
+        chosen = load_config(config)
         if chosen.solver == "exact":
             raise InputError("the exact solver cannot dispatch, as it turns no request down; choose a GGA or ALNS")
-        self._budget = _budget(budget, DEFAULT_BUDGET if config is None else chosen.budget)
+        self._budget = given_or(budget, DEFAULT_BUDGET if config == "default" else chosen.budget)
         warm_up(chosen, load_config("cheung") if policy == "refine" else chosen)  # refinement is one of his operators
         self._planner = Planner(policy, chosen, self._budget, objective, int(seed))
         self._day = Day.of(instance)
@@ -112,7 +112,7 @@ class Dispatcher:
         if again := [request.id for request in new if request.id in self._day.requests]:
             raise InputError(f"request {again[0]!r} has been given before; give each new request its own id")
 
-        planner = replace(self._planner, budget=_budget(budget, self._budget), share_left=1.0)
+        planner = replace(self._planner, budget=given_or(budget, self._budget), share_left=1.0)
         day = self._day.copy()
         day.drive(float(time))
         day.roads = roads
@@ -195,12 +195,6 @@ def _search(planner: Planner, log: Sequence[Mapping[str, Any]]) -> dict[str, Any
         "policy": planner.policy,
         "revisions": list(log),
     }
-
-
-def _budget(given: Budget | None, fallback: Budget) -> Budget:
-    if given is not None and not isinstance(given, Budget):
-        raise InputError(f"the budget must be a Budget, such as Budget(work=0.1), not {given!r}")
-    return given or fallback
 
 
 def _all_of(kind: type[T], items: Iterable[T], name: str) -> tuple[T, ...]:

@@ -19,7 +19,7 @@ from gga.solvers.config import Config
 def simulate(
     instance: Instance,
     policy: str = "gga",
-    config: Config | str | os.PathLike[str] | None = None,
+    config: Config | str | os.PathLike[str] = "default",
     *,
     budget: Budget | None = None,
     objective: Objective = "cost",

@@ -1,7 +1,7 @@
 """Simulated traffic, after Okhrin and Richter (2009): four periods of the day, and random delays."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -39,8 +39,9 @@ class Slices:
         self._free = matrices(instance)[1]
         self._share, self._seed = traffic.share, seed
         # Durations are divided by speed, and a delay is to take `size` from a vehicle of average speed.
+        instance = replace(instance, vehicles=tuple(vehicle for vehicle in instance.vehicles if vehicle.count))
         speed = float(np.mean([vehicle.speed for vehicle in instance.vehicles]))
-        start = min(vehicle.shift[0] for vehicle in instance.vehicles)
+        start = _day_start(instance)
         length = _day_length(instance, start, float(self._free.mean()) / speed)
         self._size = speed * (SIZE_PER_DAY * length if traffic.size is None else traffic.size)
         self.starts = [start + length * number / SLICES for number in range(SLICES)]
@@ -54,6 +55,14 @@ class Slices:
         delays = np.abs(random.normal(0, self._size, len(delayed)))
         durations.flat[delayed] += np.where(self._free.flat[delayed] > 0, delays, 0)
         return durations
+
+
+def _day_start(instance: Instance) -> float:
+    """The first shift's start; without shifts, the first window's opening, as times may be Unix seconds."""
+    if any(tuple(vehicle.shift) != (0, math.inf) for vehicle in instance.vehicles):
+        return max(0.0, min(vehicle.shift[0] for vehicle in instance.vehicles))
+    stops = (stop for request in instance.requests for stop in (request.pickup, request.delivery) if stop)
+    return max(0.0, min((stop.window[0] for stop in stops if tuple(stop.window) != (0, math.inf)), default=0.0))
 
 
 def _day_length(instance: Instance, start: float, mean_leg: float) -> float:

@@ -18,7 +18,8 @@ def latest_departures(requests: Iterable[Request], roads: Roads) -> dict[str, fl
         stops = (request.delivery,) if request.pickup is None else (request.delivery, request.pickup)
         best = -math.inf
         for vehicle in roads.instance.vehicles:
-            if request.quantity > vehicle.capacity or (request.vehicles and vehicle.id not in request.vehicles):
+            barred = request.vehicles and vehicle.id not in request.vehicles
+            if barred or vehicle.count == 0 or request.quantity > vehicle.capacity:
                 continue
             time, after = vehicle.shift[1], vehicle.end
             for stop in stops:

@@ -103,9 +103,12 @@ def _zone(text: str | None) -> int | None:
 class Timeline:
     """Counts moments in minutes from the midnight of the first day among them, in the zone of the first."""
 
-    def __init__(self, moments: Iterable[Moment]) -> None:
-        known = list(moments)
-        self._first_day = min((moment.day for moment in known if moment.day), default=None)
+    def __init__(self, moments: Iterable[Moment], releases: Iterable[Moment] = ()) -> None:
+        """An order may be released on the day before, so `releases` set the first day only if nothing else does."""
+        known, early = list(moments), list(releases)
+        days = [moment.day for moment in known if moment.day] or [moment.day for moment in early if moment.day]
+        self._first_day = min(days, default=None)
+        known += early
         zoned = [moment for moment in known if moment.zone is not None]
         self.zone = min(zoned, key=lambda m: (m.day or date.min, m.minutes)).zone if zoned else None
         self.mixes_zones = 0 < len(zoned) < len(known)

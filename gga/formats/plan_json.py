@@ -132,6 +132,8 @@ def _action(stop: Fields) -> Action:
 
 
 def _route(fields: Fields, stops: list[Fields], computed: Route) -> Route:
+    if 0 < sum(stop.has("start") for stop in stops) < len(stops):
+        fields.complain("stops", "only some have a start; give one for each, or for none")
     home = None
     if fields.has("home"):
         leg = Fields(fields.values["home"], fields.path("home"), ("depart", "arrive", "via"), fields.problems)

@@ -29,7 +29,10 @@ def read(orders_path: FilePath, fleet_path: FilePath | None) -> Instance:
     problems = Problems(orders_path)
     orders = Sheet(orders_path, ORDERS, problems)
     if fleet_path is None:
-        problems.fail("", "is a table of orders, which needs a table of vehicles too; name it with --fleet")
+        problems.fail(
+            "",
+            "is a table of orders, which needs a table of vehicles too; name it with --fleet, or as `fleet` in a study",
+        )
     fleet = Sheet(fleet_path, FLEET, problems)
     if fleet.axes != orders.axes:
         kinds = "/".join(fleet.axes), "/".join(orders.axes)
@@ -65,7 +68,11 @@ class _Builder:
             for column, default in _TIMES.items()
             if column in record.cells
         }
-        self._timeline = Timeline(value for value in self._times.values() if isinstance(value, Moment))
+        moments = [(column, value) for (_, column), value in self._times.items() if isinstance(value, Moment)]
+        self._timeline = Timeline(
+            (value for column, value in moments if column != "release"),
+            (value for column, value in moments if column == "release"),
+        )
         if self._timeline.mixes_zones:
             hours = (self._timeline.zone or 0) / 60
             orders.notes.append(f"times without a zone are taken to be in UTC{hours:+g}, like the first that has one")

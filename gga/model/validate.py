@@ -173,6 +173,8 @@ def _request(request: Request, places: dict[str, None], fleet: dict[str, None]) 
 
 def _bad_window(word: str, window: Window) -> str | None:
     opens, closes = window
+    if opens is None or closes is None:
+        return f"the {word} holds None; give two numbers, and math.inf for no end"
     if not abs(opens) <= LARGEST:
         return _bad_number(abs(opens))
     if opens <= closes:

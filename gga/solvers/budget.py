@@ -5,6 +5,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 from gga.errors import InputError
+from gga.solvers.parameter import plain_number
 
 Progress = Callable[[float, float], None]
 """Called now and then with the share of the budget spent and the best cost so far."""
@@ -24,6 +25,8 @@ class Budget:
             found = " and ".join(given) or "none"
             raise InputError(f"a budget takes exactly one of work, seconds and iterations, but has {found}")
         ((unit, amount),) = given.items()
+        amount = plain_number(amount)
+        object.__setattr__(self, unit, amount)
         if isinstance(amount, bool) or not isinstance(amount, int | float) or not 0 < amount < math.inf:
             raise InputError(f"the budget's {unit} must be a number above 0, not {amount!r}")
         if unit == "iterations" and amount != int(amount):
@@ -36,3 +39,9 @@ class Budget:
     def __str__(self) -> str:
         ((unit, amount),) = self.as_dict().items()
         return f"work {amount:g}" if unit == "work" else f"{amount:g} {unit}"
+
+
+def given_or(given: Budget | None, fallback: Budget) -> Budget:
+    if given is not None and not isinstance(given, Budget):
+        raise InputError(f"the budget must be a Budget, such as Budget(work=0.1), not {given!r}")
+    return given or fallback

@@ -3,12 +3,18 @@
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
+from numbers import Real
 from typing import Any
 
 from gga.errors import InputError, suggestion
 
 Params = dict[str, Any]
 """Values by parameter name. A `Weights` value is a dict that sums to 1."""
+
+
+def plain_number(value: Any) -> Any:
+    """NumPy's numbers as Python's, and all else unchanged."""
+    return value.item() if isinstance(value, Real) and hasattr(value, "item") else value
 
 
 def _is_number(value: object) -> bool:
@@ -29,6 +35,7 @@ class Number:
     tune: tuple[float, float] | None = None
 
     def check(self, value: object) -> float:
+        value = plain_number(value)
         kind = "a whole number" if self.integer else "a number"
         fits = isinstance(value, int | float) and _is_number(value) and self.low <= value <= self.high
         if not fits or not isinstance(value, int | float) or (self.integer and value != int(value)):

@@ -118,7 +118,10 @@ def _requests(instance: Instance, stops: Array, distance: Array, time: Array) ->
     groups: dict[tuple[str, ...] | None, int] = {}
     table = np.zeros(len(instance.requests), REQUEST)
     table["quantity"] = [request.quantity for request in instance.requests]
-    table["group"] = [groups.setdefault(request.vehicles, len(groups)) for request in instance.requests]
+    table["group"] = [
+        groups.setdefault(None if request.vehicles is None else tuple(request.vehicles), len(groups))
+        for request in instance.requests
+    ]
     table["has_pickup"] = [request.pickup is not None for request in instance.requests]
     table["required"] = [request.required for request in instance.requests]
     ends = stops["location"][0::2], stops["location"][1::2]

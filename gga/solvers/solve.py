@@ -13,7 +13,7 @@ from gga.model.instance import Instance
 from gga.model.plan import Objective, Outline, Plan
 from gga.model.schedule import build_plan
 from gga.model.validate import validate
-from gga.solvers.budget import Budget, Progress
+from gga.solvers.budget import Budget, Progress, given_or
 from gga.solvers.config import Config, load_config
 
 if TYPE_CHECKING:
@@ -48,10 +48,11 @@ def solve(
         raise InputError(f"the objective must be cost or fleet, not {objective!r}")
     if isinstance(seed, bool) or not hasattr(seed, "__index__"):
         raise InputError(f"the seed must be a whole number, not {seed!r}")
+    budget = given_or(budget, config.budget)
     validate(instance)
     if config.solver == "exact":
-        return _solve_exactly(instance, config, budget or config.budget, objective, int(seed))
-    return _search(instance, config, budget or config.budget, objective, int(seed), progress, ())[0]
+        return _solve_exactly(instance, config, budget, objective, int(seed))
+    return _search(instance, config, budget, objective, int(seed), progress, ())[0]
 
 
 def evolve(

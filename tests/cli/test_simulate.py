@@ -58,3 +58,9 @@ def test_the_timeline_shows_names_as_they_are(run, monday, tmp_path):
 def test_bad_flags_are_refused(run, day, flags, message):
     outcome = run("simulate", day, *flags)
     assert (outcome.status, message in outcome.err) == (2, True)
+
+
+def test_check_takes_the_release_times_that_the_simulation_set(run, monday):
+    file = monday(request={"release": 50})
+    assert run("simulate", file, "--urgency", 0, "--out", "p.json").status == 0
+    assert run("check", file, "p.json").status == 0

@@ -104,3 +104,8 @@ def test_csv_keeps_formulas_as_text(tmp_path, name):
 def test_an_unknown_ending_writes_nothing(tmp_path, refusal):
     assert ".json, .csv or .sol" in refusal(PLAN, tmp_path / "plan.xml", monday(), read=gga.write_plan)
     assert not list(tmp_path.iterdir())
+
+
+def test_a_route_that_states_only_some_starts_is_refused(save):
+    with pytest.raises(gga.InputError, match="only some have a start"):
+        gga.read_plan(save(stored("plan-1.json", '"start": 5.0, ', "")), monday())

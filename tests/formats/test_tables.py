@@ -294,3 +294,12 @@ def test_every_order_of_the_example_can_be_served(caplog):
     days = [gga.read_instance(path, folder / "fleet.csv") for path in folder.glob("orders/*.csv")]
     assert [why_unservable(day) for day in days] == [{}] * 15
     assert not caplog.text
+
+
+def test_a_release_on_the_day_before_does_not_move_the_shifts(tmp_path):
+    header = "id,quantity,delivery_x,delivery_y,delivery_earliest,delivery_latest,release\n"
+    (tmp_path / "o.csv").write_text(header + "a,1,3,4,2026-03-03 08:00,2026-03-03 12:00,2026-03-02 17:00\n")
+    (tmp_path / "f.csv").write_text("id,x,y,capacity,shift_start,shift_end\nvan,0,0,5,07:00,18:00\n")
+    instance = gga.read_instance(tmp_path / "o.csv", tmp_path / "f.csv")
+    (request,) = instance.requests
+    assert (request.delivery.window, request.release, instance.vehicles[0].shift) == ((480, 720), -420, (420, 1080))

@@ -150,3 +150,11 @@ def test_an_odd_day_is_like_a_class_of_itself(tmp_path, odd):
     export(tmp_path, "odd", [odd])
     export(tmp_path, NAME, [DAY])
     assert choose_config(tmp_path, odd).tuned_for["class"] == "odd"
+
+
+def test_the_solver_and_the_objective_go_before_likeness(tmp_path):
+    for name, preset, objective in (("a", "default", "cost"), ("b", "default", "fleet"), ("c", "alns", "cost")):
+        tuned_for = {"class": name, "objective": objective, "features": summarise([DAY])}
+        gga.write_config(replace(gga.load_config(preset), tuned_for=tuned_for), tmp_path / f"{name}.toml")
+    assert choose_config(tmp_path, DAY, objective="fleet").name == "b"
+    assert choose_config(tmp_path, DAY, solver="alns").name == "c"

@@ -43,3 +43,12 @@ def test_a_stored_export_keeps_its_values_and_is_picked():
         found = {option: config.params[name][option] for option in value} if isinstance(value, dict) else None
         assert (found or config.params[name]) == pytest.approx(value), name
     assert not gga.solve(day, config).unserved
+
+
+def test_an_export_replaces_only_an_export(folder):
+    tuning.export(folder, folder / "exports")
+    (path,) = tuning.export(folder, folder / "exports")
+    path.write_text("name = 'my own study'")
+    with pytest.raises(gga.InputError, match="not an exported configuration"):
+        tuning.export(folder, folder / "exports")
+    assert path.read_text() == "name = 'my own study'"

@@ -100,3 +100,16 @@ def test_any_class_name_gets_a_harmless_file_name_of_its_own():
 def test_the_shipped_studies_load():
     classes = {path.stem: len(load_study(path.stem).classes) for path in shipped("studies").glob("*.toml")}
     assert classes == {"quickstart": 2, "paper": 60, "tuned": 12, "pooled": 1}
+
+
+def test_a_function_with_other_arguments_is_refused_before_any_run(tmp_path):
+    path = write_study(tmp_path, target={"function": "short:cost"})
+    (tmp_path / "short.py").write_text("def cost(params): return 1")
+    with pytest.raises(InputError, match=r"must take \(params, instance_path, seed\)"):
+        tuning.preview(path, tmp_path / "out")
+
+
+def test_a_server_without_its_scheme_is_refused_before_any_run(tmp_path):
+    with pytest.raises(InputError, match="write http://"):
+        tuning.tune(write_study(tmp_path), tmp_path / "out", tracking_uri="127.0.0.1:5000")
+    assert not (tmp_path / "out").exists()

@@ -21,8 +21,11 @@ def check(
     """
     problem = gga.read_instance(instance, fleet)
     stated = gga.read_plan(plan, problem)
-    as_driven = "policy" in stated.search
-    result = gga.replay(problem, stated) if as_driven else gga.check(problem, stated)
+    if "revisions" in stated.search:  # a plan as driven
+        settings = (stated.search.get(key) for key in ("urgency", "known", "seed"))
+        result = gga.replay(options.with_releases(problem, *settings), stated)
+    else:
+        result = gga.check(problem, stated)
     if as_json:
         totals = {"cost": result.cost, "distance": result.distance, "vehicles": result.vehicles}
         findings = {"unserved": result.unserved, "violations": result.violations}

@@ -2,11 +2,12 @@
 
 from collections.abc import Iterable
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Argument, Option
 
 from gga.errors import InputError
+from gga.model.instance import Instance
 from gga.model.plan import Objective
 
 if TYPE_CHECKING:
@@ -63,3 +64,12 @@ def with_settings(config: "Config", settings: Iterable[str] | None) -> "Config":
     from gga.solvers.config import parse_setting
 
     return config.with_params(dict(map(parse_setting, settings))) if settings else config
+
+
+def with_releases(instance: Instance, urgency: Any, known: Any, seed: Any) -> Instance:
+    """The instance with the release times that `--urgency` or `--known` set, if either is given."""
+    from generators import with_known, with_urgency
+
+    if urgency is not None:
+        return with_urgency(instance, urgency)
+    return instance if known is None else with_known(instance, known, seed)

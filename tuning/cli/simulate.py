@@ -52,7 +52,6 @@ def simulate(
     The budget holds for each revision. Without a budget flag it is work 0.2 for `default`, and the configuration's
     own for any other.
     """
-    from generators import with_known, with_urgency
     from gga.dynamic.dispatcher import DEFAULT_BUDGET
     from tuning.selection import choose_config
 
@@ -65,11 +64,7 @@ def simulate(
     conditions = gga.Traffic(**delays) if traffic else False
     output.require_writable(out, options.PLAN_SUFFIXES, inputs=(instance, fleet))
     output.require_writable(plot, options.PLOT_SUFFIXES)
-    problem = gga.read_instance(instance, fleet)
-    if urgency is not None:
-        problem = with_urgency(problem, urgency)
-    if known is not None:
-        problem = with_known(problem, known, seed)
+    problem = options.with_releases(gga.read_instance(instance, fleet), urgency, known, seed)
     chosen = options.with_settings(choose_config(config, problem, budget=budget, objective=objective), settings)
 
     with output.progress_bar("simulating") as show:

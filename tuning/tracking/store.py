@@ -17,6 +17,7 @@ from urllib.request import url2pathname
 from filelock import FileLock
 from platformdirs import user_cache_path
 
+from gga.errors import InputError
 from gga.formats.text import write_atomic
 
 if TYPE_CHECKING:
@@ -60,6 +61,8 @@ def find_store(tracking_uri: str | None = None) -> Store:
     MLflow refuses a plain folder as a store, so a folder stands for the `mlflow.db` inside it.
     """
     uri = str(tracking_uri or os.environ.get("MLFLOW_TRACKING_URI") or "mlruns")
+    if re.fullmatch(r"[\w.-]{2,}:\d+/?", uri):
+        raise InputError(f"the tracking URI {uri!r} would be taken for a folder; for a server, write http://{uri}")
     if uri.startswith("sqlite:///") and "?" not in uri:
         database = Path(unquote(uri.removeprefix("sqlite:///")))
     elif uri.startswith("file:") or not re.match(r"[\w+-]{2,}://|databricks$", uri):

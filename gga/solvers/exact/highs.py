@@ -4,10 +4,9 @@ import ctypes
 import math
 import os
 import sys
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable
 from concurrent.futures import Future
-from contextlib import contextmanager
-from threading import Thread
+from threading import Lock, Thread
 from typing import Any
 
 import numpy as np
@@ -64,25 +63,40 @@ def milp_quietly(**arguments: Any) -> OptimizeResult:
         except Exception as error:
             outcome.set_exception(error)
 
-    with _muted_stdout():
+    with _MUTED_STDOUT:
         Thread(target=run, daemon=True).start()
         return outcome.result()
 
 
-@contextmanager
-def _muted_stdout() -> Iterator[None]:
-    """HiGHS has debugging prints that ignore its options and `sys.stdout`, and would spoil `--json`."""
-    if sys.__stdout__ is None or sys.__stdout__.closed:
-        yield
-        return
-    sys.__stdout__.flush()
-    original = os.dup(1)
-    try:
-        with open(os.devnull, "wb") as nowhere:
-            os.dup2(nowhere.fileno(), 1)
-        yield
-    finally:
-        if os.name == "posix":
-            ctypes.CDLL(None).fflush(None)  # or C's buffer would bring the prints out at exit
-        os.dup2(original, 1)
-        os.close(original)
+class _MutedStdout:
+    """HiGHS has debugging prints that ignore its options and `sys.stdout`, and would spoil `--json`.
+
+    Threads share the descriptor, so the first to enter mutes it and the last to leave restores it.
+    """
+
+    def __init__(self) -> None:
+        self._lock = Lock()
+        self._inside = 0
+        self._original: int | None = None
+
+    def __enter__(self) -> None:
+        with self._lock:
+            if self._inside == 0 and sys.__stdout__ is not None and not sys.__stdout__.closed:
+                sys.__stdout__.flush()
+                self._original = os.dup(1)
+                with open(os.devnull, "wb") as nowhere:
+                    os.dup2(nowhere.fileno(), 1)
+            self._inside += 1
+
+    def __exit__(self, *_: object) -> None:
+        with self._lock:
+            self._inside -= 1
+            if self._inside == 0 and self._original is not None:
+                if os.name == "posix":
+                    ctypes.CDLL(None).fflush(None)  # or C's buffer would bring the prints out at exit
+                os.dup2(self._original, 1)
+                os.close(self._original)
+                self._original = None
+
+
+_MUTED_STDOUT = _MutedStdout()
