@@ -81,6 +81,15 @@ def test_the_way_from_order_sheets_to_a_tuned_plan_works(tmp_path):
     assert re.search(r"\b\d\d:\d\d\b", (tmp_path / "plan.csv").read_text(encoding="utf-8"))
 
 
+def test_the_commands_in_the_readme_work_with_exports_of_their_own(tmp_path):
+    shutil.copytree(ROOT / "examples", tmp_path / "examples")
+    shutil.copytree(ROOT / "configs" / "tuned", tmp_path / "my-configs")  # in place of a whole study's
+    for arguments in commands("README.md"):
+        if arguments[0] not in ("ui", "export"):
+            run(arguments, tmp_path)
+    assert (tmp_path / "map.png").exists() and (tmp_path / "plan.csv").exists()
+
+
 def test_the_commands_on_the_dispatching_page_work(tmp_path, data):
     shutil.copy(data / "li_lim" / "100" / "lr101.txt", tmp_path)
     for arguments in commands("docs/dispatching.md"):

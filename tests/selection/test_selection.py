@@ -158,3 +158,10 @@ def test_the_solver_and_the_objective_go_before_likeness(tmp_path):
         gga.write_config(replace(gga.load_config(preset), tuned_for=tuned_for), tmp_path / f"{name}.toml")
     assert choose_config(tmp_path, DAY, objective="fleet").name == "b"
     assert choose_config(tmp_path, DAY, solver="alns").name == "c"
+
+
+@pytest.mark.parametrize("name", [name for name, kind in CLASSES.items() if kind.depots == 4])
+def test_each_shipped_class_is_picked_and_follows_its_verdict(name):
+    config = choose_config("tuned", generate(name, 5))
+    assert config.tuned_for["class"] == name
+    assert (config.params == gga.load_config("default").params) == (config.tuned_for["verdict"] == "start")
