@@ -31,7 +31,7 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--depots", type=int, nargs="+", choices=DEPOTS, default=DEPOTS)
     parser.add_argument("--instances", type=int, default=3)
-    parser.add_argument("--work", type=float, default=0.5)
+    parser.add_argument("--work", type=float, default=0.3)
     parser.add_argument("--jobs", type=int, default=2)
     arguments = parser.parse_args()
 

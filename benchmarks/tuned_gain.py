@@ -37,7 +37,7 @@ def savings(found: list[dict[str, float]]) -> list[str]:
 
 def main() -> None:
     parser = argparse.ArgumentParser(prog="python -m benchmarks.tuned_gain", description=__doc__)
-    parser.add_argument("--fresh", type=int, default=20, help="instances a class")
+    parser.add_argument("--fresh", type=int, default=15, help="instances a class")
     parser.add_argument("--seeds", type=int, default=2)
     parser.add_argument("--jobs", type=int, default=2)
     options = parser.parse_args()
