@@ -44,10 +44,15 @@ def verdict(met: bool) -> str:
 
 
 def saving(costs: Sequence[float], rivals: Sequence[float]) -> str:
-    """A table's cell for the mean of the paired savings in percent, with its 95% interval."""
+    """A table's cell for the paired savings in percent."""
+    return with_interval([100 * (1 - cost / rival) for cost, rival in zip(costs, rivals, strict=True)])
+
+
+def with_interval(differences: Sequence[float]) -> str:
+    """A table's cell for the mean of paired differences, with its 95% interval."""
     from tuning.verdict import interval
 
-    gain = interval([100 * (1 - cost / rival) for cost, rival in zip(costs, rivals, strict=True)])
+    gain = interval(differences)
     return f"{gain.mean:+.2f}" + ("" if gain.low is None else f" ({gain.low:+.2f} to {gain.high:+.2f})")
 
 

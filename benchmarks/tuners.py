@@ -15,7 +15,7 @@ from tempfile import TemporaryDirectory
 import tomli_w
 
 from benchmarks import rival_tuners
-from benchmarks.harness import ROOT, parallel_map, table, write_results
+from benchmarks.harness import ROOT, parallel_map, table, with_interval, write_results
 from benchmarks.in_memory import PLAIN, Bench
 from gga.solvers.parameter import Params
 from tuning.identity import config_id
@@ -23,7 +23,6 @@ from tuning.search import pairs_of
 from tuning.space import Space
 from tuning.study import Study, load_study
 from tuning.targets import Job
-from tuning.verdict import interval
 
 CLASS, WORK = "4d-mixed-wide-small", 0.03
 SEEDS = 2  # for each of 10 training and 20 test instances
@@ -93,8 +92,7 @@ def contest(options: argparse.Namespace, seed: int) -> dict[str, tuple[float, fl
 
 def lead(results: list[dict[str, tuple[float, float]]], one: str, other: str) -> str:
     """How many points more one method saves than another, paired by study seed."""
-    gain = interval([result[one][1] - result[other][1] for result in results])
-    return f"{gain.mean:+.2f}" + ("" if gain.low is None else f" ({gain.low:+.2f} to {gain.high:+.2f})")
+    return with_interval([result[one][1] - result[other][1] for result in results])
 
 
 def main() -> None:

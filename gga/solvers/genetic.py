@@ -67,11 +67,8 @@ class GeneticSearch:
 
     def _minimise_fleet(self) -> None:
         """Drop routes from the best plan. If any goes, the population starts again from the result."""
-        search, plans, stage = (
-            self.search,
-            self.search.plans,
-            self.meter.part(self.pacing.fleet_stage(self.meter.share())),
-        )
+        search, plans = self.search, self.search.plans
+        stage = self.meter.part(self.pacing.fleet_stage(self.meter.share()))
         before = plans.summary["shortfall"][BEST]
         load(search, BEST)
         while stage.allows() and shrink_fleet(search):
