@@ -15,9 +15,10 @@ from tuning.errors import StudyError
 from tuning.forecast import Progress
 from tuning.identity import file_stem
 from tuning.instances import Source
+from tuning.lock import locked
 from tuning.outputs import write_outputs
 from tuning.results import StudyResult, read_results
-from tuning.resume import continued, locked
+from tuning.resume import continued
 from tuning.runner import LocalPool, Pool
 from tuning.session import Session
 from tuning.store import Record, Store

@@ -44,10 +44,12 @@ def _mind_existing(path: Path, study: str) -> None:
         log.warning("%s replaces the export of the study %s", path, tuned_for.get("study"))
 
 
-def write_configs(study: StudyResult, folder: Path) -> list[Path]:
+def write_configs(study: StudyResult, folder: Path, *, replace: bool = True) -> list[Path]:
+    """Write a file for each finished class, and return them all. Without `replace`, only missing ones are written."""
     files = {folder / result.config_file.name: result for result in study.classes if result.finished}
     for path, result in files.items():
-        write_atomic(path, tomli_w.dumps(_document(study, result)))
+        if replace or not path.exists():
+            write_atomic(path, tomli_w.dumps(_document(study, result)))
     return list(files)
 
 

@@ -11,7 +11,8 @@ from typing import Any
 from gga.formats.text import csv_safe, write_atomic
 from tuning.exports import write_configs
 from tuning.identity import config_id
-from tuning.results import ClassResult, StudyResult
+from tuning.lock import unless_running
+from tuning.results import ClassResult, StudyResult, read_results
 from tuning.space import flatten
 
 _TRIAL = ("status", "score", "method", "runs", "confirm_score", "confirm_runs", "cause")
@@ -20,7 +21,24 @@ _RUN_MORE = ("method", "config", "value", "work", "cause")
 
 
 def write_outputs(study: StudyResult) -> None:
+    """Write all of them. The caller holds the folder's lock."""
     write_configs(study, study.folder / "configs")
+    _write_tables(study)
+
+
+def refresh_outputs(folder: Path) -> None:
+    """Make the files again from a record of any version, unless its study is running, which writes them itself.
+
+    A configuration that is there stays, since its user may have edited it.
+    """
+    with unless_running(folder) as idle:
+        if idle:
+            study = read_results(folder)
+            write_configs(study, folder / "configs", replace=False)
+            _write_tables(study)
+
+
+def _write_tables(study: StudyResult) -> None:
     _write_trials(study)
     columns = _RUN + _RUN_MORE
     runs = ([result.name, *(getattr(run, key) for key in columns)] for result in study.classes for run in result.runs)

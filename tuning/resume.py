@@ -1,13 +1,10 @@
-"""When a study may continue the record in a folder: one process at a time, and nothing changed but by growing."""
+"""When a study may continue the record in a folder: if nothing has changed but by growing."""
 
 import json
 from collections.abc import Iterator, Mapping
-from contextlib import contextmanager
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
-
-from filelock import FileLock, Timeout
 
 from gga.errors import InputError
 from gga.version import __version__
@@ -16,24 +13,6 @@ from tuning.store import Record, read_record
 from tuning.study import Study
 
 _SHOWN = 15
-
-
-@contextmanager
-def locked(folder: Path) -> Iterator[None]:
-    """Hold the folder. The lock is the operating system's, so it ends with its process however that ends."""
-    lock = FileLock(folder / ".lock", timeout=0)
-    try:
-        folder.mkdir(parents=True, exist_ok=True)
-        lock.acquire()
-    except Timeout:
-        mend = "wait for it, stop it, or choose another --out"
-        raise InputError(f"{folder}: locked, as another process is already running a study there; {mend}") from None
-    except OSError as error:
-        raise InputError(f"{folder}: cannot be written ({error.strerror}); choose another --out") from None
-    try:
-        yield
-    finally:
-        lock.release()
 
 
 def continued(study: Study, folder: Path) -> Record | None:

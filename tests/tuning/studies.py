@@ -7,9 +7,10 @@ from contextlib import closing
 import tomli_w
 
 from tuning.driver import drive, open_study, pool_for
+from tuning.lock import locked
 from tuning.outputs import write_outputs
 from tuning.results import read_results
-from tuning.resume import continued, locked
+from tuning.resume import continued
 
 TARGET = """
 import json, os, random, signal, time
