@@ -8,9 +8,9 @@ from dataclasses import dataclass, field
 from gga.solvers.parameter import Params
 from tuning.identity import config_id
 from tuning.records import Outcome, Phase, Trial
-from tuning.schema import Tuner
-from tuning.search import Pair, Search, pairs_of
+from tuning.search.trials import Pair, Search, pairs_of
 from tuning.space import Space
+from tuning.study.schema import Tuner
 from tuning.verdict import Gain, Scale, gain
 
 Cost = Callable[[Params, str, int], float]

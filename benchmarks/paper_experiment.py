@@ -15,10 +15,10 @@ from benchmarks.harness import ROOT, parallel_map, saving, table, write_results
 from generators import CLASSES, generate
 from gga.shipped import shipped
 from gga.solvers.solve import warm_up
-from tuning.instances import Source
-from tuning.results import ClassResult, Run
+from tuning.record.results import ClassResult, Run
 from tuning.space import flatten
-from tuning.study import load_study
+from tuning.study.loading import load_study
+from tuning.workers.source import Source
 
 FOLDER = ROOT / "studies" / "paper"
 TUNED = ("4d-clustered-tight-small", "4d-random-tight-large")

@@ -9,8 +9,8 @@ from typing import Any
 
 from benchmarks.in_memory import Bench
 from gga.solvers.parameter import Choice, Number, Params, Weights
-from tuning.schema import parameter_to_table
-from tuning.search import pairs_of
+from tuning.search.trials import pairs_of
+from tuning.study.schema import parameter_to_table
 from tuning.verdict import Scale
 
 _SMALLEST = 1e-9

@@ -19,10 +19,10 @@ from benchmarks.harness import ROOT, parallel_map, table, with_interval, write_r
 from benchmarks.in_memory import PLAIN, Bench
 from gga.solvers.parameter import Params
 from tuning.identity import config_id
-from tuning.search import pairs_of
+from tuning.search.trials import pairs_of
 from tuning.space import Space
-from tuning.study import Study, load_study
-from tuning.targets import Job
+from tuning.study.loading import Study, load_study
+from tuning.workers.job import Job
 
 CLASS, WORK = "4d-mixed-wide-small", 0.03
 SEEDS = 2  # for each of 10 training and 20 test instances

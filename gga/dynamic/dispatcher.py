@@ -17,7 +17,7 @@ from gga.dynamic.day import Day
 from gga.dynamic.policies import Planner
 from gga.dynamic.snapshot import Situation, served
 from gga.errors import InputError, NoPlanError, suggestion
-from gga.formats.clock import show_time
+from gga.formats.sheets.clock import show_time
 from gga.model.checker import check
 from gga.model.instance import Instance, Location, Request
 from gga.model.plan import Objective, Plan

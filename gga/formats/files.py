@@ -4,7 +4,9 @@ from importlib import import_module
 from pathlib import Path
 
 from gga.errors import InputError
-from gga.formats import instance_json, json_document, plan_json
+from gga.formats.json import document as json_document
+from gga.formats.json import instance as instance_json
+from gga.formats.json import plan as plan_json
 from gga.formats.recognise import recognise
 from gga.formats.text import FilePath, write_atomic
 from gga.model.instance import Instance
@@ -24,7 +26,7 @@ def read_instance(path: FilePath, fleet: FilePath | None = None) -> Instance:
     """
     kind = recognise(path)
     if kind == "table" or (kind is None and fleet is not None):
-        from gga.formats import tables
+        from gga.formats.sheets import instance as tables
 
         return tables.read(path, fleet)
     if kind is None:
@@ -33,7 +35,7 @@ def read_instance(path: FilePath, fleet: FilePath | None = None) -> Instance:
         raise InputError(f"{path}: is a solution, but an instance is needed here")
     if fleet is not None:
         raise InputError(f"{path}: has its own vehicles; a fleet table ({fleet}) goes only with a table of orders")
-    return import_module(f"gga.formats.{'instance_json' if kind == 'json' else kind}").read(path)
+    return import_module("gga.formats.json.instance" if kind == "json" else f"gga.formats.benchmark.{kind}").read(path)
 
 
 def write_instance(instance: Instance, path: FilePath) -> None:
@@ -49,14 +51,15 @@ def read_plan(path: FilePath, instance: Instance) -> Plan:
         return plan_json.read(path, instance)
     if kind != "sintef":
         raise InputError(f"{path}: is not a plan in a known format; give ggatune's JSON or a .sol with 'Route 1 : …'")
-    from gga.formats import sintef
+    from gga.formats.benchmark import sintef
 
     return sintef.read(path, instance)
 
 
 def write_plan(plan: Plan, path: FilePath, instance: Instance) -> None:
     """Write a plan as .json, .csv or .sol, by the name's ending, whole or not at all."""
-    from gga.formats import plan_csv, sintef
+    from gga.formats.benchmark import sintef
+    from gga.formats.sheets import plan as plan_csv
 
     match Path(path).suffix.lower():
         case ".json":

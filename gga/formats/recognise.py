@@ -3,7 +3,7 @@
 import re
 
 from gga.errors import InputError
-from gga.formats.nodes import is_number
+from gga.formats.benchmark.nodes import is_number
 from gga.formats.text import FilePath, first_bytes, open_text
 
 _OLD_OFFICE = b"\xd0\xcf\x11\xe0"

@@ -11,7 +11,7 @@ from typing import Any
 import tomli_w
 
 from gga.errors import InputError, suggestion
-from gga.formats.json_document import check_format
+from gga.formats.json.document import check_format
 from gga.formats.text import read_toml, write_atomic
 from gga.model.problems import Problems
 from gga.shipped import shipped

@@ -6,11 +6,11 @@ from contextlib import closing
 
 import tomli_w
 
-from tuning.driver import drive, open_study, pool_for
-from tuning.lock import locked
-from tuning.outputs import write_outputs
-from tuning.results import read_results
-from tuning.resume import continued
+from tuning.record.lock import locked
+from tuning.record.outputs import write_outputs
+from tuning.record.results import read_results
+from tuning.record.resume import continued
+from tuning.running.launch import drive, open_study, pool_for
 
 TARGET = """
 import json, os, random, signal, time

@@ -14,18 +14,11 @@ from gga.version import __version__
 from tuning.cli.output import note
 from tuning.errors import StudyError
 
-COMMANDS = (
-    "tune",
-    "report",
-    "export",
-    "ui",
-    "solve",
-    "check",
-    "compare",
-    "generate",
-    "convert",
-    "simulate",
-)
+COMMANDS = {
+    "studies": ("tune", "report", "export", "ui"),
+    "planning": ("solve", "check", "compare", "generate", "convert", "simulate"),
+}
+"""By folder, in the order in which `--help` lists them."""
 
 FAILED, BAD_INPUT, INTERRUPTED = 1, 2, 130
 
@@ -57,8 +50,10 @@ def _application() -> typer.Typer:
         context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 120},
     )
     application.callback()(_root)
-    for name in COMMANDS:
-        application.command(name)(getattr(import_module(f"{__name__}.{name}"), name))
+    for folder, names in COMMANDS.items():
+        for name in names:
+            module = import_module(f"{__name__}.{folder}.{name}")
+            application.command(name)(getattr(module, name))
     return application
 
 

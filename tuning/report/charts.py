@@ -6,8 +6,8 @@ from statistics import quantiles
 
 from matplotlib.ticker import MaxNLocator
 
+from tuning.record.results import ClassResult
 from tuning.report.progress import Step, best_so_far
-from tuning.results import ClassResult
 
 
 @dataclass(frozen=True)

@@ -10,9 +10,9 @@ def write_report(folder: str | Path) -> Path:
     # Imported here, so that drawing a route map does not load all that a study needs.
     from jinja2 import Environment, PackageLoader, StrictUndefined
 
-    from tuning.outputs import refresh_outputs
+    from tuning.record.outputs import refresh_outputs
+    from tuning.record.results import read_results
     from tuning.report import charts, sample_maps, sections, wording
-    from tuning.results import read_results
 
     study = read_results(folder)
     refresh_outputs(study.folder)

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 
 from gga.errors import InputError
 from gga.solvers.budget import Budget
-from tuning.results import ClassResult, StudyResult
+from tuning.record.results import ClassResult, StudyResult
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

@@ -7,11 +7,11 @@ from gga.solvers.parameter import Weights
 from tuning import verdict
 from tuning.identity import config_id
 from tuning.plural import counted
+from tuning.record.results import ClassResult, Run, StudyResult
 from tuning.records import Trial
 from tuning.report.charts import Progress, progress
 from tuning.report.importance import Effect, effects
 from tuning.report.wording import setting
-from tuning.results import ClassResult, Run, StudyResult
 from tuning.space import flatten
 
 

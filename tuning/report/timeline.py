@@ -9,7 +9,7 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
 from gga.dynamic.replay_clock import Clock, recorded_traffic
-from gga.formats.clock import show_time
+from gga.formats.sheets.clock import show_time
 from gga.formats.text import printable
 from gga.model.instance import Instance
 from gga.model.plan import Homeward, Plan, Route, Visit

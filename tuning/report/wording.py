@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any
 from tuning.plural import counted
 
 if TYPE_CHECKING:
-    from tuning.results import StudyResult
+    from tuning.record.results import StudyResult
 
 METHODS = {"bayes": "Bayesian optimization", "random": "random search"}
 APPROACHES = {"start": "Start", "tuned": "Tuned", "random": "Random search", "alns": "ALNS"}

@@ -5,7 +5,7 @@ from uuid import uuid4
 
 import pandas as pd
 
-from tuning.standings import csv_text
+from tuning.csv_text import csv_text
 from tuning.tracking.store import connect, find_store, note_failure
 from tuning.tracking.sync import NOTE_TAG, Entry, Sync, open_experiment, safe_key
 from tuning.tracking.views import markdown_table, save_view

@@ -7,10 +7,10 @@ from statistics import fmean
 
 from tuning.identity import config_id
 from tuning.plural import counted
+from tuning.record.results import ClassResult, Run, StudyResult, read_results
 from tuning.records import Trial
 from tuning.report.progress import best_so_far
 from tuning.report.wording import APPROACHES, facts, number, percent
-from tuning.results import ClassResult, Run, StudyResult, read_results
 from tuning.space import flatten
 from tuning.tracking.store import Store, connect, find_store, note_failure
 from tuning.tracking.sync import NOTE_TAG, Entry, Sync, open_experiment, safe_key

@@ -1,0 +1,1 @@
+"""ggatune's own JSON, for instances and plans."""

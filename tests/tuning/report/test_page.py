@@ -1,0 +1,102 @@
+import re
+from html.parser import HTMLParser
+
+import pytest
+
+from tests.tuning.report.recorded import Recorded, finished
+from tuning.cli import main
+from tuning.record.results import read_results
+from tuning.report import write_report
+
+
+class Page(HTMLParser):
+    """A report's text, its tags, and all that it refers to."""
+
+    def __init__(self, folder):
+        super().__init__()
+        self.html = write_report(folder).read_text(encoding="utf-8")
+        self.tags, self.targets, self.words = [], [], []
+        self.feed(self.html)
+        self.text = " ".join("".join(self.words).split())
+
+    def handle_starttag(self, tag, attrs):
+        self.tags.append(tag)
+        self.targets += [value for name, value in attrs if name in ("src", "href")]
+
+    def handle_data(self, data):
+        if self.lasttag != "style":
+            self.words.append(data + " " * (self.lasttag in ("td", "th")))
+
+    def section(self, name):
+        return re.search(f'<section id="{name}">.*?</section>', self.html, re.DOTALL)[0]
+
+
+def test_a_finished_study_shows_its_verdict_table_weights_and_search(tmp_path):
+    folder = finished(tmp_path / "study", trials=12)
+    (result,) = read_results(folder).classes
+    page = Page(folder)
+    assert "Tuning paid off." in page.text
+    assert result.conclusion in page.text
+    for label, approach in [("Start", "start"), ("Tuned", "tuned"), ("Random search", "random"), ("ALNS", "alns")]:
+        row = result.held_out[approach]
+        assert f"{label} {row.mean_error_pct:.2f}% {row.sd_error_pct:.2f}% {row.best_found} of 6" in page.text
+    assert f'title="greedy: {100 * result.params["repair"]["greedy"]:.1f}%"' in page.section("weights")
+    assert re.findall(r'<polyline class="(\w+)"', page.html) == ["tuned", "random"]
+    assert "In the best 25% rate" in page.text
+
+
+def test_the_page_needs_nothing_else_and_is_the_same_each_time(tmp_path):
+    folder = finished(tmp_path / "study")
+    page = Page(folder)
+    assert all(target.startswith(("#", "data:")) for target in page.targets)
+    assert not {"script", "link", "iframe"} & set(page.tags)
+    assert "url(" not in page.html
+    assert Page(folder).html == page.html
+
+
+def test_each_of_twelve_classes_has_its_sentence_and_the_table_pools_them(tmp_path):
+    folder = finished(tmp_path / "study", [f"class {number}" for number in range(12)], trials=3)
+    classes = read_results(folder).classes
+    page = Page(folder)
+    assert all(f"{result.name} {result.conclusion}" in page.text for result in classes)
+    assert f"{sum(result.held_out['tuned'].best_found for result in classes)} of 72" in page.text
+
+
+def test_an_unfinished_study_shows_what_there_is(tmp_path):
+    study = Recorded(tmp_path / "study", ["done", "begun", "waiting"])
+    assert "has no verdict yet" in Page(study.folder).text
+    study.search(4, "done").finish("done").search(3, "begun")
+    page = Page(study.folder)
+    assert "1 of 3 classes judged so far" in page.text
+    assert "begun No verdict yet: 3 trials" in page.text
+    assert "begun" in page.section("weights")
+    assert "begun" not in page.section("best-found")
+
+
+def test_names_and_causes_stay_text(tmp_path):
+    name = '<b>a</b>" onclick="x {{ 7*7 }}'
+    study = Recorded(tmp_path / "study", [name], name="</title><b>s</b>", rate="<b>r</b>")
+    page = Page(study.search(9, name).fail("<script>boom</script>", name).finish(name).folder)
+    assert not {"b", "script"} & set(page.tags)
+    for text in (name, "</title><b>s</b>", "<b>r</b>", "1 × <script>boom</script>"):
+        assert text in page.text
+
+
+@pytest.mark.parametrize("level", [0.0, -5.0, 7.0, 1e12])
+def test_a_constant_cost_gives_a_page_without_a_gain_or_a_broken_number(tmp_path, level):
+    page = Page(finished(tmp_path / "study", trials=9, level=level, slope=0, noise=0))
+    assert "Tuning proved no gain" in page.text
+    assert "too much alike" in page.text
+    assert not re.search(r"\b(nan|inf|None)\b", page.html)
+
+
+def test_the_command_prints_the_path(tmp_path, capsys):
+    folder = finished(tmp_path / "study")
+    assert main(["report", str(folder)]) == 0
+    assert capsys.readouterr().out.strip() == str(folder / "report.html")
+
+
+def test_a_folder_without_a_study_is_refused_and_left_alone(tmp_path, capsys):
+    assert main(["report", str(tmp_path)]) == 2
+    assert "no study.db" in capsys.readouterr().err
+    assert not list(tmp_path.iterdir())

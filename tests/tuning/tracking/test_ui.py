@@ -1,0 +1,45 @@
+import re
+import socket
+import subprocess
+import sys
+
+import psutil
+
+from tests.tuning.report.recorded import finished
+from tuning.cli import main
+from tuning.tracking import mirror, mlflow_client
+
+
+def test_the_ui_serves_the_study_on_this_machine_only_and_leaves_no_process(tmp_path, capsys):
+    mirror(finished(tmp_path / "study", trials=2))
+    command = [sys.executable, "-m", "tuning.cli", "ui", "--port", "0"]
+    with subprocess.Popen(command, stdout=subprocess.PIPE, text=True) as ui:
+        try:
+            assert ui.stdout.readline() == "demo\n"
+            server, experiment = re.search(r"(http://\S+)/#/experiments/(\d+)/runs", ui.stdout.readline()).groups()
+            family = psutil.Process(ui.pid).children(recursive=True)
+            assert {found.laddr.ip for each in family for found in each.net_connections()} == {"127.0.0.1"}
+            assert len(mlflow_client(server).search_runs([experiment], "tags.kind = 'trial'")) == 2
+
+            assert mirror(finished(tmp_path / "remote", trials=1, name="remote"), server)
+            assert capsys.readouterr().out == ""
+            assert main(["ui", "--tracking-uri", server]) == 0
+            assert capsys.readouterr().out.startswith(f"remote\n  trials  {server}/#/experiments/")
+        finally:
+            ui.terminate()
+        assert ui.wait(60) == 130
+    assert not [each for each in family if each.is_running() and each.status() != psutil.STATUS_ZOMBIE]
+
+
+def test_without_a_store_the_ui_says_what_to_do_and_creates_nothing(tmp_path, capsys):
+    assert main(["ui"]) == 2
+    assert "ggatune tune" in capsys.readouterr().err
+    assert not list(tmp_path.iterdir())
+
+
+def test_a_busy_port_is_refused(capsys):
+    mlflow_client()
+    with socket.create_server(("127.0.0.1", 0)) as busy:
+        port = busy.getsockname()[1]
+        assert main(["ui", "--port", str(port)]) == 2
+    assert f"cannot use port {port}" in capsys.readouterr().err

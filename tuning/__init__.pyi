@@ -1,0 +1,13 @@
+from .comparison.side_by_side import compare as compare
+from .errors import StudyError as StudyError
+from .picker.choice import choose_config as choose_config
+from .record.exports import export as export
+from .record.results import read_results as read_results
+from .report import write_report as write_report
+from .report.maps import route_map as route_map
+from .report.timeline import timeline as timeline
+from .running.dry_run import preview as preview
+from .running.launch import tune as tune
+from .tracking import mirror as mirror
+from .tracking import mlflow_client as mlflow_client
+from .tracking import serve_ui as serve_ui

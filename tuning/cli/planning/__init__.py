@@ -1,0 +1,1 @@
+"""The commands about instances and plans, a module each."""

@@ -1,0 +1,106 @@
+"""`ggatune compare`."""
+
+import json
+import logging
+import math
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from tuning.cli import options, output
+
+if TYPE_CHECKING:
+    from tuning.comparison.side_by_side import Comparison
+
+log = logging.getLogger(__name__)
+
+COLUMNS = {
+    "runs": ("runs", "d"),
+    "failed": ("failed", "d"),
+    "mean_cost": ("cost", ".2f"),
+    "mean_vehicles": ("vehicles", ".2f"),
+    "mean_unserved": ("unserved", ".2f"),
+    "mean_gap_pct": ("gap %", "z.2f"),
+    "worst_gap_pct": ("worst %", "z.2f"),
+    "mean_extra_vehicles": ("extra vehicles", "z.2f"),
+    "best_found": ("best on", "d"),
+    "mean_work": ("work", ".2f"),
+    "mean_seconds": ("seconds", ".2f"),
+}
+"""The heading and the number format of each column of the contenders' table."""
+
+
+def compare(
+    instances: Annotated[list[Path], typer.Argument(metavar="INSTANCE...", help="Instances, in any format.")],
+    contenders: Annotated[
+        list[str] | None,
+        typer.Option("--with", metavar="SOLVER[:CONFIG]", help="A contender; repeat it. By default gga and alns."),
+    ] = None,
+    reference: Annotated[
+        Path | None, typer.Option("--reference", metavar="BKS.csv", help="Best-known values to measure gaps to.")
+    ] = None,
+    fleet: options.Fleet = None,
+    seeds: Annotated[int, typer.Option("--seeds", metavar="N", min=1, help="Runs per instance and contender.")] = 1,
+    seconds: options.Seconds = None,
+    work: options.Work = None,
+    iterations: options.Iterations = None,
+    objective: options.ObjectiveName = "cost",
+    jobs: options.Jobs = None,
+    out: Annotated[Path | None, typer.Option("--out", metavar="DIR", help="Write the tables there as CSV.")] = None,
+    tracking_uri: Annotated[
+        str | None, typer.Option("--tracking-uri", metavar="URI", help="MLflow's store. By default mlruns/.")
+    ] = None,
+    as_json: options.Json = False,
+) -> None:
+    """Compare solvers and configurations on instances.
+
+    Under --iterations, the others get the work that the first contender spent. The result is logged to MLflow.
+    """
+    from tuning.comparison import side_by_side as comparison
+
+    budget = options.budget_from(seconds, work, iterations)
+    output.require_folder(out)
+    if fleet:  # a pattern such as north/*.csv takes in the fleet's sheet too
+        instances = [path for path in instances if path.resolve() != fleet.resolve()]
+    with output.progress_bar("comparing") as show:
+        result = comparison.compare(
+            instances,
+            contenders or comparison.CONTENDERS,
+            fleet=fleet,
+            reference=reference,
+            budget=budget,
+            objective=objective,
+            seeds=seeds,
+            jobs=jobs,
+            out=out,
+            tracking_uri=tracking_uri,
+            progress=lambda done, total: show(done / total, f"{done} of {total} runs"),
+        )
+    if as_json:
+        tables = {name: json.loads(frame.to_json(orient="records")) for name, frame in vars(result).items()}
+        output.print_json({"format": "ggatune.comparison/1", **tables})
+    else:
+        _print(result)
+        output.say(f"\nMeans over runs. Gaps are to {reference or 'the best plan that any run found'}.")
+    if out:
+        log.info("wrote table.csv, instances.csv and runs.csv to %s", out)
+
+
+def _print(result: "Comparison") -> None:
+    headers = ["instance", "contender", "cost", "vehicles", "unserved", "reference", "gap %"]
+    rows = [
+        [row.instance, row.contender, *(_cell(number, "z.2f") for number in row[2:])]
+        for row in result.instances[[*headers[:-1], "gap_pct"]].itertuples(index=False)
+    ]
+    output.print_table(headers, rows, left=2)
+    output.say()
+    rows = [
+        [row["contender"], *(_cell(row[column], style) for column, (_, style) in COLUMNS.items())]
+        for row in result.table.to_dict("records")
+    ]
+    output.print_table(["contender", *(heading for heading, _ in COLUMNS.values())], rows)
+
+
+def _cell(number: float, style: str) -> str:
+    return "-" if math.isnan(number) else format(number, style)

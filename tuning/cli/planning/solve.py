@@ -1,0 +1,84 @@
+"""`ggatune solve`."""
+
+import logging
+from typing import TYPE_CHECKING, Annotated, Literal
+
+import typer
+
+import gga
+from gga.model.plan import Plan
+from tuning.cli import INTERRUPTED, options, output
+from tuning.cli.plans import hand_over
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+log = logging.getLogger(__name__)
+
+
+def solve(
+    instance: options.InstanceFile,
+    fleet: options.Fleet = None,
+    solver: Annotated[
+        Literal["gga", "alns", "exact"] | None,
+        typer.Option("--solver", help="By default the configuration's own solver."),
+    ] = None,
+    config: options.ConfigName = "default",
+    settings: options.Settings = None,
+    seconds: options.Seconds = None,
+    work: options.Work = None,
+    iterations: options.Iterations = None,
+    objective: options.ObjectiveName = "cost",
+    seed: options.Seed = 1,
+    out: options.Out = None,
+    plot: options.Plot = None,
+    as_json: options.Json = False,
+) -> None:
+    """Plan the routes of one instance.
+
+    Without a budget flag, the configuration's own budget applies. Ctrl-C ends the search and keeps the best plan.
+    """
+    from tuning.picker.choice import choose_config
+
+    budget = options.budget_from(seconds, work, iterations)
+    output.require_writable(out, options.PLAN_SUFFIXES, inputs=(instance, fleet))
+    output.require_writable(plot, options.PLOT_SUFFIXES)
+    problem = gga.read_instance(instance, fleet)
+    chosen = choose_config(config, problem, solver=solver, budget=budget, objective=objective)
+    chosen = options.with_settings(chosen, settings)
+
+    interrupted = False
+    try:
+        with output.progress_bar("solving") as show:
+            plan = gga.solve(
+                problem,
+                chosen,
+                budget=budget,
+                objective=objective,
+                seed=seed,
+                progress=lambda share, cost: show(share, f"best {cost:.2f}"),
+            )
+    except gga.Interrupted as interruption:
+        plan, interrupted = interruption.plan, True
+        log.warning("interrupted; this is the best plan so far")
+
+    hand_over(problem, plan, out=out, plot=plot, draw=_draw, as_json=as_json, footer=_how_found(plan))
+    if interrupted:
+        raise typer.Exit(INTERRUPTED)
+
+
+def _draw(instance: gga.Instance, plan: Plan) -> "Figure":
+    from tuning.report.maps import route_map
+
+    return route_map(instance, plan)
+
+
+def _how_found(plan: Plan) -> str:
+    search = plan.search
+    line = f"{search['solver']}, configuration {search['config']}, seed {search['seed']}: {search['seconds']:.2f} s"
+    if "optimal" not in search:
+        return f"{line}, work {search['work']:.2f}, {output.counted(search['iterations'], 'iteration')}"
+    if search["optimal"]:
+        return f"{line}, proven optimal"
+    bound = search.get("bound")
+    return f"{line}, not proven optimal" + ("" if bound is None else f"; no plan costs less than {bound:.2f}")

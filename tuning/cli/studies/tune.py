@@ -1,0 +1,140 @@
+"""`ggatune tune`."""
+
+import shlex
+import sys
+import time
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+from typer import Argument, Option
+
+from tuning.cli.options import Jobs
+from tuning.cli.output import note, print_table, require_folder, say
+from tuning.plural import counted
+
+if TYPE_CHECKING:
+    from tuning.record.results import ClassResult, StudyResult
+    from tuning.running.dry_run import Preview
+    from tuning.running.forecast import Progress
+
+
+def tune(
+    study: Annotated[str, Argument(metavar="STUDY", help="A TOML file, or a shipped study such as quickstart.")],
+    out: Annotated[
+        Path | None, Option("--out", metavar="DIR", help="The study's folder. By default studies/<name>.")
+    ] = None,
+    jobs: Jobs = None,
+    cluster: Annotated[
+        str | None, Option("--cluster", metavar="ADDRESS", help="Run on the Dask cluster with this scheduler.")
+    ] = None,
+    tracking_uri: Annotated[
+        str | None, Option("--tracking-uri", metavar="URI", help="MLflow's store or server. By default mlruns/.")
+    ] = None,
+    dry_run: Annotated[bool, Option("--dry-run", help="Check the study and estimate its cost; write nothing.")] = False,
+) -> None:
+    """Tune a solver for each class of a study. The same command again resumes it."""
+    import tuning
+
+    require_folder(out)
+    if dry_run:
+        _print_preview(tuning.preview(study, out, jobs=jobs, cluster=cluster))
+        return
+    try:
+        with _progress_line() as show:
+            results = tuning.tune(study, out, jobs=jobs, cluster=cluster, tracking_uri=tracking_uri, progress=show)
+    except KeyboardInterrupt:
+        note("Interrupted. Every finished run is recorded, and the same command continues the study.")
+        raise
+    for result in results.classes:
+        _print_class(result, fleet=results.target.get("objective") == "fleet")
+    _print_next(results, tracking_uri)
+
+
+@contextmanager
+def _progress_line() -> Iterator[Callable[["Progress"], None]]:
+    """One line that is rewritten on a terminal; in a log, a new line now and then."""
+    from tuning.running.forecast import duration
+
+    live = sys.stderr.isatty()
+    began = time.monotonic()
+    due = began
+
+    def show(now: "Progress") -> None:
+        nonlocal due
+        left = "" if now.seconds_left is None else f", about {duration(now.seconds_left)} left"
+        line = f"{now.runs:,} of about {now.runs + now.runs_left:,} runs, {now.classes_done} of {now.classes} classes"
+        if live:
+            print(f"{line}{left}\x1b[K", end="\r", file=sys.stderr, flush=True)
+        elif left and time.monotonic() >= due:
+            due = time.monotonic() + min(10 + (time.monotonic() - began) / 10, 300)
+            note(line + left)
+
+    try:
+        yield show
+    finally:
+        if live:
+            print("\x1b[K", end="", file=sys.stderr, flush=True)
+
+
+def _print_preview(preview: "Preview") -> None:
+    from tuning.running.forecast import duration
+
+    rows = [(c.name, c.train, c.test, c.most, c.recorded, c.left) for c in preview.classes]
+    print_table(("class", "train", "test", "runs at most", "recorded", "likely to come"), rows)
+    most, left = sum(c.most for c in preview.classes), sum(c.left for c in preview.classes)
+    seconds = preview.run_seconds or 1.0
+    pace = f"at {seconds:.2g} s a run" if preview.run_seconds else "for each second that a run takes"
+    say(f"\nThe study {preview.name} is valid. It takes at most {most} runs; about {left} are to come.")
+    say(f"Estimated time: {duration(left * seconds / preview.jobs)} on {counted(preview.jobs, 'worker')}, {pace}.")
+
+
+def _print_class(result: "ClassResult", fleet: bool) -> None:
+    """The paper's Table 3, and the verdict."""
+    failed = f", {result.failed_runs} failed (runs.csv has the causes)" if result.failed_runs else ""
+    say(f"{result.name}: {counted(len(result.trials), 'trial')}, {counted(result.tuning_runs, 'tuning run')}{failed}")
+    unserved = any(row.mean_unserved for row in result.held_out.values())
+    rows = [
+        (
+            f"  {approach}",
+            *map(_number, (row.mean_cost, row.mean_error_pct, row.sd_error_pct)),
+            f"{row.best_found} of {len(result.test)}",
+            f"{row.mean_seconds:.2f}",
+            *([_number(row.mean_unserved)] if unserved else []),
+            *([_number(row.mean_vehicles)] if fleet else []),
+        )
+        for approach, row in result.held_out.items()
+    ]
+    if rows:
+        headers = ["  held out", "mean cost", "error %", "sd %", "best found", "seconds"]
+        print_table(headers + ["unserved"] * unserved + ["vehicles"] * fleet, rows)
+        if fleet:
+            say("  Errors and savings include a penalty for each vehicle.")
+    say(f"  {result.conclusion}\n")
+
+
+def _number(value: float | None) -> str:
+    if value is None:
+        return "-"
+    return f"{value:.2f}" if value == 0 or 0.1 <= abs(value) < 1e15 else f"{value:.2g}"
+
+
+def _print_next(results: "StudyResult", tracking_uri: str | None) -> None:
+    folder = shlex.quote(str(results.folder))
+    steps = [
+        (str(results.folder / "report.html"), "the report; open it in a browser"),
+        (
+            "ggatune ui" + (f" --tracking-uri {shlex.quote(tracking_uri)}" if tracking_uri else ""),
+            "every trial in MLflow",
+        ),
+        (f"ggatune export {folder} --to my-configs", "keep the configurations"),
+    ]
+    if "solver" in results.target:
+        command = "simulate" if "simulate" in results.target else "solve"
+        objective = " --objective fleet" if results.target["objective"] == "fleet" else ""
+        steps.append((f"ggatune {command} INSTANCE --config my-configs{objective}", "plan with the one that fits"))
+    say("Next:")
+    width = max(len(step) for step, _ in steps)
+    for step, what in steps:
+        say(f"  {step:<{width}}  # {what}")

@@ -1,0 +1,1 @@
+"""Solvers and configurations side by side."""

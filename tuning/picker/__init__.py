@@ -1,0 +1,1 @@
+"""Picking the export that fits a new day."""

@@ -1,0 +1,93 @@
+"""The files beside the record, all made from it: summary.json, trials.csv, runs.csv and configs/."""
+
+import csv
+import io
+import json
+from collections.abc import Iterable, Sequence
+from dataclasses import asdict
+from pathlib import Path
+from typing import Any
+
+from gga.formats.text import csv_safe, write_atomic
+from tuning.identity import config_id
+from tuning.record.exports import write_configs
+from tuning.record.lock import unless_running
+from tuning.record.results import ClassResult, StudyResult, read_results
+from tuning.space import flatten
+
+_TRIAL = ("status", "score", "method", "runs", "confirm_score", "confirm_runs", "cause")
+_RUN = ("phase", "trial", "instance", "seed", "status", "cost", "unserved", "vehicles", "score", "seconds")
+_RUN_MORE = ("method", "config", "value", "work", "cause")
+
+
+def write_outputs(study: StudyResult) -> None:
+    """Write all of them. The caller holds the folder's lock."""
+    write_configs(study, study.folder / "configs")
+    _write_tables(study)
+
+
+def refresh_outputs(folder: Path) -> None:
+    """Make the files again from a record of any version, unless its study is running, which writes them itself.
+
+    A configuration that is there stays, since its user may have edited it.
+    """
+    with unless_running(folder) as idle:
+        if idle:
+            study = read_results(folder)
+            write_configs(study, folder / "configs", replace=False)
+            _write_tables(study)
+
+
+def _write_tables(study: StudyResult) -> None:
+    _write_trials(study)
+    columns = _RUN + _RUN_MORE
+    runs = ([result.name, *(getattr(run, key) for key in columns)] for result in study.classes for run in result.runs)
+    _write_csv(study.folder / "runs.csv", ("class", *columns), runs)
+    summary = {
+        "format": "ggatune.summary/1",
+        "study": study.name,
+        "id": study.id,
+        "version": study.version,
+        "finished": study.finished,
+        "classes": [_summary(result) for result in study.classes if result.finished],
+        "unfinished": [result.name for result in study.classes if not result.finished],
+    }
+    write_atomic(study.folder / "summary.json", json.dumps(summary, indent=2, allow_nan=False) + "\n")
+
+
+def _summary(result: ClassResult) -> dict[str, Any]:
+    return {
+        "name": result.name,
+        "verdict": result.verdict,
+        "conclusion": result.conclusion,
+        "params": result.params,
+        "tuning_runs": result.tuning_runs,
+        "failed_runs": result.failed_runs,
+        "gain_pct": asdict(result.gain),
+        "relative": result.relative,
+        "best_trial": result.chosen["tuned"].number,
+        "config": f"configs/{result.config_file.name}",
+        "held_out": {approach: asdict(row) for approach, row in result.held_out.items()},
+    }
+
+
+def _write_trials(study: StudyResult) -> None:
+    fixed = ("class", "trial", *_TRIAL, "config")
+    names = list(flatten(study.start))
+    rows = []
+    for result in study.classes:
+        baseline = result.random_trials if study.tuner["method"] != "random" else ()
+        for trial in result.trials + baseline:
+            values = flatten(trial.params)
+            facts = [result.name, trial.number, *(getattr(trial, key) for key in _TRIAL), config_id(trial.params)]
+            rows.append(facts + [values.get(name, 0.0) for name in names])
+    headers = [*fixed, *(f"params.{name}" if name in fixed else name for name in names)]
+    _write_csv(study.folder / "trials.csv", headers, rows)
+
+
+def _write_csv(path: Path, headers: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
+    text = io.StringIO()
+    writer = csv.writer(text)
+    writer.writerow(headers)
+    writer.writerows([csv_safe(cell) if isinstance(cell, str) else cell for cell in row] for row in rows)
+    write_atomic(path, text.getvalue())

@@ -1,0 +1,1 @@
+"""Driving a study to its end."""

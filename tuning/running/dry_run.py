@@ -1,0 +1,73 @@
+"""What a study would cost, found without writing anything."""
+
+from collections import Counter
+from contextlib import closing
+from dataclasses import dataclass
+from pathlib import Path
+from statistics import fmean
+
+from tuning.record.resume import continued
+from tuning.record.store import Record
+from tuning.running.forecast import most_runs, runs_left
+from tuning.running.launch import open_study, pool_for
+from tuning.study.instances import InstanceClass
+from tuning.study.loading import Study
+from tuning.workers.job import Job
+from tuning.workers.solver_target import SolverTarget
+
+
+@dataclass(frozen=True)
+class ClassPreview:
+    """`most` counts all its runs if no trial is dropped; `left` those that it is likely to need yet."""
+
+    name: str
+    train: int
+    test: int
+    most: int
+    recorded: int
+    left: int
+
+
+@dataclass(frozen=True)
+class Preview:
+    """`run_seconds` is None for a function or a command that has never run."""
+
+    name: str
+    folder: Path
+    classes: tuple[ClassPreview, ...]
+    jobs: int
+    run_seconds: float | None
+
+
+def preview(
+    study: str | Path, out: str | Path | None = None, *, jobs: int | None = None, cluster: str | None = None
+) -> Preview:
+    """Check all that `tune` checks, and count the runs. Under iterations or `simulate`, one run is timed."""
+    loaded, folder = open_study(study, out, jobs=jobs, local=cluster is None)
+    record = continued(loaded, folder)
+    with closing(pool_for(jobs, cluster)) as pool:
+        size = max(pool.size(), 1)
+    classes = tuple(_class_preview(loaded, found, record) for found in loaded.classes)
+    return Preview(loaded.name, folder, classes, size, _run_seconds(loaded, record))
+
+
+def _class_preview(study: Study, found: InstanceClass, record: Record | None) -> ClassPreview:
+    recorded = record.classes.get(found.name) if record else None
+    done = Counter(key.phase for key in record.runs if key.class_name == found.name) if record else Counter()
+    finished = record and recorded and recorded.chosen and record.definition == study.definition()
+    left = 0 if finished else runs_left(study, found, recorded.trials if recorded else (), done)
+    most = sum(most_runs(study, found).values())
+    return ClassPreview(found.name, len(found.train), len(found.test), most, done.total(), left)
+
+
+def _run_seconds(study: Study, record: Record | None) -> float | None:
+    target, budget = study.subject.target, study.subject.budget
+    if record:
+        return fmean(outcome.seconds for outcome in record.runs.values())
+    if budget is None or not isinstance(target, SolverTarget):
+        return None
+    if budget.iterations is None and not target.simulate:
+        return budget.work or budget.seconds
+    target.prepare()
+    source = study.classes[len(study.classes) // 2].train[0]
+    return target.run(Job(target=target, params={}, source=source, seed=1, budget=budget)).seconds

@@ -1,0 +1,57 @@
+"""How many runs a study needs, and how far it has come."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from statistics import fmean
+
+from tuning.records import Phase, Trial
+from tuning.search.race import allowance
+from tuning.study.instances import InstanceClass
+from tuning.study.loading import Study
+
+
+@dataclass(frozen=True)
+class Progress:
+    """`runs` are in the record. The other two are estimates; `seconds_left` is None until there is one."""
+
+    runs: int
+    runs_left: int
+    seconds_left: float | None
+    classes_done: int
+    classes: int
+
+
+def most_runs(study: Study, found: InstanceClass) -> dict[Phase, int]:
+    """The runs of a class if no trial is dropped."""
+    return _runs(study, found, len(found.train) * study.tuner.seeds)
+
+
+def runs_left(study: Study, found: InstanceClass, trials: Iterable[Trial], done: Mapping[Phase, int]) -> int:
+    """The runs that an unfinished class is likely to need yet."""
+    pairs = len(found.train) * study.tuner.seeds
+    guess = allowance(pairs) if study.tuner.race else pairs
+    spent = [trial.runs for trial in trials if trial.number and trial.status != "running"]
+    expected = _runs(study, found, fmean([guess] * 5 + spent))
+    return sum(max(runs - done.get(phase, 0), 0) for phase, runs in expected.items())
+
+
+def _runs(study: Study, found: InstanceClass, per_trial: float) -> dict[Phase, int]:
+    tuner, searches = study.tuner, len(study.methods)
+    pairs = len(found.train) * tuner.seeds
+    finalists = min(tuner.confirmed, tuner.trials) if tuner.trials > 1 else 0
+    search = pairs + (tuner.trials - 1) * per_trial
+    if tuner.runs:
+        search = min(search, tuner.runs - finalists * pairs)
+    shared = min(search, pairs + max(tuner.initial - 1, 0) * per_trial)
+    judged = 1 + searches * (tuner.trials > 1) + ("alns" in study.baselines)
+    return {
+        "train": round(search + (searches - 1) * (search - shared)),
+        "confirm": searches * finalists * pairs,
+        "test": judged * len(found.test) * study.test_seeds,
+    }
+
+
+def duration(seconds: float) -> str:
+    if seconds < 100:
+        return f"{seconds:.0f} s"
+    return f"{seconds / 60:.0f} min" if seconds < 6000 else f"{seconds / 3600:.1f} h"

@@ -1,0 +1,1 @@
+"""Which trial to try next, and when to drop one. Nothing here touches a file or a process."""

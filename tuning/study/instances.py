@@ -1,0 +1,145 @@
+"""A class's instances: found by globs or generated, split into training and test, and fingerprinted."""
+
+import glob
+import hashlib
+import logging
+import os
+import pickle
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+from gga.errors import InputError, suggestion
+from gga.formats import read_instance
+from gga.model.reasons import why_unservable
+from tuning.identity import seed_of
+from tuning.study.schema import ClassTable, GenerateTable
+from tuning.verdict import FEWEST_TEST_INSTANCES
+from tuning.workers.source import Source
+
+log = logging.getLogger(__name__)
+
+MOST_TRAINING = 10
+"""Of a list that is split. Rüther and Rieck found more no better, and each test instance narrows the interval."""
+
+
+@dataclass(frozen=True)
+class InstanceClass:
+    name: str
+    train: tuple[Source, ...]
+    test: tuple[Source, ...]
+
+    def fingerprints(self) -> dict[str, dict[str, str]]:
+        splits = {"train": self.train, "test": self.test}
+        return {split: {source.name: source.fingerprint for source in found} for split, found in splits.items()}
+
+
+def gather(table: ClassTable, folder: Path, seed: int, *, read: bool) -> InstanceClass:
+    """The class that a table describes. Files are parsed and checked only if they are to be `read`."""
+    given = [key for key in ("train", "instances", "generate") if getattr(table, key)]
+    if len(given) != 1 or (table.test and not table.train):
+        raise InputError("give exactly one of `train` (with `test`), `instances` and `generate`")
+    if table.fleet and (table.generate or not read):
+        raise InputError("`fleet` goes with tables of orders that a built-in solver reads; remove it")
+    if table.generate:
+        splits = {"train": table.generate.train, "test": table.generate.test}
+        return InstanceClass(table.name, *(_recipes(table.generate, seed, *split) for split in splits.items()))
+
+    fleet = folder / Path(table.fleet).expanduser() if table.fleet else None
+    if fleet and not fleet.is_file():
+        raise InputError(f"there is no fleet file {fleet}; paths are relative to the study file")
+    train = _matches(table.train or table.instances or [], folder, fleet)
+    test = _matches(table.test or [], folder, fleet)
+    if both := sorted(set(train) & set(test)):
+        raise InputError(_overlap(f"{both[0]} is in both" + (f", and {len(both) - 1} more" if both[1:] else "")))
+    names = _names(train + test)
+    if table.instances:
+        train, test = _split(sorted(train, key=lambda path: seed_of(seed, "split", names[path])))
+    found = InstanceClass(table.name, *(tuple(_file(names[p], p, fleet, read) for p in s) for s in (train, test)))
+    _refuse_copies(found, read)
+    return found
+
+
+def _recipes(table: GenerateTable, study_seed: int, split: str, count: int) -> tuple[Source, ...]:
+    """Several classes take turns. An instance follows from the study's seed, its class, its split and its number."""
+    from generators import CLASSES
+
+    for name in table.classes:
+        if name not in CLASSES:
+            raise InputError(f"generate.class: there is no class {name!r}; {suggestion(name, CLASSES)}")
+    classes = list(dict.fromkeys(table.classes))
+    seed = seed_of(study_seed, split)
+    sources = []
+    for at in range(count):
+        name, number = classes[at % len(classes)], at // len(classes) + 1
+        fingerprint = f"generated, seed {seed}, {table.requests or 'the usual'} requests"
+        sources.append(Source(f"{name}-{split}-{number:03}", fingerprint, recipe=(name, seed, table.requests, number)))
+    if table.requests and split == "train":
+        sources[0].instance()  # the generator may refuse the size
+    return tuple(sources)
+
+
+def _matches(patterns: Sequence[str], folder: Path, fleet: Path | None) -> list[Path]:
+    found: dict[Path, None] = {}
+    for pattern in map(os.path.expanduser, patterns):
+        names = [pattern] if os.path.isfile(folder / pattern) else glob.glob(pattern, root_dir=folder, recursive=True)
+        paths = [Path(os.path.abspath(folder / name)) for name in sorted(names)]
+        # "~$" begins the lock file that Excel keeps beside an open workbook.
+        paths = [p for p in paths if p.is_file() and not p.name.startswith("~$") and not (fleet and p.samefile(fleet))]
+        if not paths:
+            inside = f"for a folder's files write '{pattern.rstrip('/')}/*'"
+            mend = inside if names else "it is relative to the study file"
+            raise InputError(f"{pattern!r} matches no instance file in {folder}; {mend}")
+        found |= dict.fromkeys(paths)
+    return list(found)
+
+
+def _names(paths: Sequence[Path]) -> dict[Path, str]:
+    """File names, with as much of the path as tells them apart. They seed the runs, so they must survive a move."""
+    uses = Counter(path.name for path in paths)
+    shared = os.path.commonpath([path.parent for path in paths])
+    return {path: path.name if uses[path.name] == 1 else path.relative_to(shared).as_posix() for path in paths}
+
+
+def _split(shuffled: list[Path]) -> tuple[list[Path], list[Path]]:
+    """Half for training, or fewer where that leaves enough test instances for an interval."""
+    count = min((len(shuffled) + 1) // 2, MOST_TRAINING)
+    if len(shuffled) >= FEWEST_TEST_INSTANCES + 2:
+        count = min(count, len(shuffled) - FEWEST_TEST_INSTANCES)
+    return sorted(shuffled[:count]), sorted(shuffled[count:])
+
+
+def _file(name: str, path: Path, fleet: Path | None, read: bool) -> Source:
+    pickled = None
+    if read:
+        instance = read_instance(path, fleet=fleet)
+        pickled = pickle.dumps(instance)
+        if reasons := why_unservable(instance):
+            first, reason = next(iter(reasons.items()))
+            more = f" (and {len(reasons) - 1} more)" if len(reasons) > 1 else ""
+            log.warning("%s: no vehicle can serve request %s alone: %s%s", path, first, reason, more)
+    return Source(name, _digest(path) + (f", fleet {_digest(fleet)}" if fleet else ""), path, pickled)
+
+
+def _digest(path: Path) -> str:
+    try:
+        with path.open("rb") as file:
+            return f"sha256 {hashlib.file_digest(file, 'sha256').hexdigest()[:16]}"
+    except OSError as error:
+        raise InputError(f"{path} cannot be read: {error.strerror}") from None
+
+
+def _refuse_copies(found: InstanceClass, read: bool) -> None:
+    """A copy under another name overlaps too, unless the files are only tokens whose names a user's solver goes by."""
+    trained = {source.fingerprint: source for source in found.train}
+    contents = {source.fingerprint for source in found.train + found.test}
+    if not read and (len(trained) < len(found.train) or len(contents) == 1):
+        return
+    for source in found.test:
+        if source.fingerprint in trained:
+            raise InputError(_overlap(f"{source.path} has the same content as {trained[source.fingerprint].path}"))
+
+
+def _overlap(how: str) -> str:
+    return f"the training and test files overlap: {how}; a verdict needs test instances that played no part in tuning"

@@ -1,0 +1,1 @@
+"""Doing one run, on this machine or on a cluster."""

@@ -1,0 +1,80 @@
+"""A built-in solver as what is tuned: planning a whole day, or dispatching a simulated one."""
+
+import time
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any
+
+from gga.model.instance import Instance
+from gga.model.plan import Objective, Plan
+from tuning.records import Outcome
+from tuning.space import overlay
+from tuning.workers.job import Job
+
+if TYPE_CHECKING:
+    from gga.solvers.config import Config
+
+
+@dataclass(frozen=True)
+class Simulation:
+    """How a day is simulated: the keys of `simulate` in a study's [target]."""
+
+    policy: str
+    urgency: float | None
+    known: float | None
+    traffic: bool
+
+
+@dataclass(frozen=True)
+class SolverTarget:
+    """With `simulate`, the solver replans a simulated day."""
+
+    start: "Config"
+    objective: Objective
+    simulate: Simulation | None = None
+
+    def prepare(self) -> None:
+        from gga.solvers.config import load_config
+        from gga.solvers.solve import warm_up
+
+        warm_up(self.start, load_config("alns"))
+
+    def run(self, job: Job) -> Outcome:
+        instance = job.source.instance()
+        began = time.perf_counter()
+        plan = self._plan(instance, job)
+        per_vehicle, per_request = penalties(instance)
+        fleet = per_vehicle * plan.vehicles if self.objective == "fleet" else 0.0
+        return Outcome(
+            value=plan.cost + fleet + per_request * len(plan.unserved),
+            cost=plan.cost,
+            unserved=len(plan.unserved),
+            vehicles=plan.vehicles,
+            seconds=plan.search.get("seconds", time.perf_counter() - began),
+            work=plan.search.get("work"),
+        )
+
+    def _plan(self, instance: Instance, job: Job) -> Plan:
+        import generators
+        import gga
+
+        config = self.start.with_params(overlay(self.start.params, job.params))
+        if self.simulate is None:
+            return gga.solve(instance, config, budget=job.budget, objective=self.objective, seed=job.seed)
+        if self.simulate.urgency is not None:
+            instance = generators.with_urgency(instance, self.simulate.urgency)
+        if self.simulate.known is not None:
+            instance = generators.with_known(instance, self.simulate.known, job.seed)
+        day: dict[str, Any] = {"policy": self.simulate.policy, "traffic": self.simulate.traffic}
+        return gga.simulate(instance, config=config, budget=job.budget, objective=self.objective, seed=job.seed, **day)
+
+
+def penalties(instance: Instance) -> tuple[float, float]:
+    """For a vehicle under the objective `fleet`, and for an unserved request.
+
+    Both are multiples of the dearest trip that one request could need: a vehicle of its own, and three longest legs.
+    """
+    from gga.model.travel import matrices
+
+    longest = float(matrices(instance)[0].max(initial=0.0))
+    trip = max((v.fixed_cost + 3 * v.cost_per_distance * longest for v in instance.vehicles), default=0.0) or 1.0
+    return 2 * trip, 10 * trip
