@@ -9,7 +9,7 @@ import tomli_w
 from tuning.record.lock import locked
 from tuning.record.outputs import write_outputs
 from tuning.record.results import read_results
-from tuning.record.resume import continued
+from tuning.record.resume import continued, without_failures
 from tuning.running.launch import drive, open_study, pool_for
 
 TARGET = """
@@ -36,6 +36,10 @@ def treacherous(params, instance, seed):
     if params["x"] == "dies":
         os.kill(os.getpid(), signal.SIGKILL)
     return {"start": 10, "good": 9, "nan": float("nan"), "nothing": None}[params["x"]]
+
+
+def moody(params, instance, seed):
+    return (fragile if params["x"] > 0.5 else bowl)(params, instance, seed)
 
 
 def fragile(params, instance, seed):
@@ -71,11 +75,13 @@ def days(name):
     return {"name": name, "train": ["days/train-*"], "test": ["days/test-*"]}
 
 
-def run(path, jobs=1, cluster=None):
+def run(path, jobs=1, cluster=None, retry_failed=False):
     """`tuning.tune` into out/ beside the study, without the report and MLflow, which take seconds."""
     study, folder = open_study(path, path.parent / "out", jobs=jobs, local=False)
     with closing(pool_for(jobs, cluster)) as pool, locked(folder):
-        drive(study, folder, continued(study, folder), pool, lambda progress: None)
+        record = continued(study, folder)
+        record = without_failures(record, folder) if retry_failed else record
+        drive(study, folder, record, pool, lambda progress: None)
     results = read_results(folder)
     write_outputs(results)
     return results

@@ -1,7 +1,10 @@
 """When a study may continue the record in a folder: if nothing has changed but by growing."""
 
 import json
+import logging
+from collections import Counter
 from collections.abc import Iterator, Mapping
+from contextlib import closing
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -9,8 +12,11 @@ from typing import Any
 from gga.errors import InputError
 from gga.version import __version__
 from tuning.identity import config_id
-from tuning.record.store import Record, read_record
+from tuning.plural import counted
+from tuning.record.store import Record, Store, read_record
 from tuning.study.loading import Study
+
+log = logging.getLogger(__name__)
 
 _SHOWN = 15
 
@@ -35,10 +41,25 @@ def continued(study: Study, folder: Path) -> Record | None:
             "\n  ".join([f"{study.path}: differs from the study recorded in {folder}:", *changes[:_SHOWN], *more])
             + "\nA study continues with more trials, classes or baselines only. Undo this, or choose another --out."
         )
-    start = config_id(study.subject.start)
-    return replace(
-        record, runs={k: run for k, run in record.runs.items() if run.value is not None or k.config != start}
-    )
+    return _without_failed_starts(record)
+
+
+def without_failures(record: Record, folder: Path) -> Record | None:
+    """Make the record forget its failed runs, and return what is left. The caller holds the folder's lock."""
+    failures = Counter(key.class_name for key, outcome in record.runs.items() if outcome.value is None)
+    log.info("%s to try again", counted(failures.total(), "failed run"))
+    with closing(Store(folder)) as store:
+        for class_name in record.classes:
+            if failures[class_name]:
+                store.forget_failures(class_name)
+    forgotten = read_record(folder)
+    return forgotten and _without_failed_starts(forgotten)
+
+
+def _without_failed_starts(record: Record) -> Record:
+    start = config_id(record.definition["start"])
+    kept = {key: run for key, run in record.runs.items() if run.value is not None or key.config != start}
+    return replace(record, runs=kept)
 
 
 def _changes(study: Study, record: Record) -> list[str]:

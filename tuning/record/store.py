@@ -107,6 +107,8 @@ class Store:
         with self._transaction() as db:
             db.execute("PRAGMA journal_mode = WAL")  # readers never block the study
             db.execute("PRAGMA synchronous = NORMAL")
+            # Each transaction goes on from the log into study.db at once, so that this file alone is the record.
+            db.execute("PRAGMA wal_autocheckpoint = 1")
             if not db.execute("SELECT 1 FROM sqlite_master").fetchone():
                 db.executescript(_TABLES)
 
@@ -149,6 +151,25 @@ class Store:
                 "UPDATE classes SET chosen = ?, features = ?, sample = ? WHERE name = ?",
                 (json.dumps(chosen), json.dumps(features), sample, name),
             )
+
+    def forget_failures(self, class_name: str) -> None:
+        """Remove a class's failed runs, so that they are tried again, and all that was concluded from its runs.
+
+        Its trials keep their parameters, and its other runs stay.
+        """
+        with self._transaction() as db:
+            db.execute("DELETE FROM runs WHERE class = ? AND value IS NULL", (class_name,))
+            db.execute("UPDATE classes SET chosen = NULL WHERE name = ?", (class_name,))
+            db.execute(
+                "UPDATE trials SET status = 'running', score = NULL, runs = 0, confirm_score = NULL, "
+                "confirm_runs = 0, cause = NULL WHERE class = ?",
+                (class_name,),
+            )
+
+    def catch_up(self) -> None:
+        """Bring into study.db what had to wait in the log because someone was reading."""
+        with self._transaction() as db:
+            db.execute("PRAGMA wal_checkpoint(PASSIVE)")
 
     def close(self) -> None:
         with self._lock:

@@ -16,7 +16,7 @@ from tuning.identity import file_stem
 from tuning.record.lock import locked
 from tuning.record.outputs import write_outputs
 from tuning.record.results import StudyResult, read_results
-from tuning.record.resume import continued
+from tuning.record.resume import continued, without_failures
 from tuning.record.store import Record, Store
 from tuning.running.all_classes import Session
 from tuning.running.forecast import Progress
@@ -42,12 +42,25 @@ def tune(
     cluster: str | None = None,
     tracking_uri: str | None = None,
     progress: Callable[[Progress], None] | None = None,
+    retry_failed: bool = False,
 ) -> StudyResult:
-    """Run a study file, or a shipped study by name, into the folder `out`, by default `studies/<name>`.
+    """Run a study, or continue the one in its folder, and write its files, its report and its MLflow runs.
 
-    Calling it again continues the study. `jobs` runs go at once, by default one per core, or else on the Dask cluster
-    whose scheduler is at `cluster`. `progress` is called a few times a second. Raises InputError before any run is
-    spent, and StudyError if the study cannot finish.
+    Args:
+        study: A study file, or the name of a shipped study.
+        out: The study's folder, by default `studies/<name>`.
+        jobs: How many runs go at once, by default one per core. The result does not depend on it.
+        cluster: The address of a Dask scheduler, to run there.
+        tracking_uri: MLflow's store, by default `MLFLOW_TRACKING_URI` or else `mlruns/`.
+        progress: Called a few times a second with the runs done and the runs likely to come.
+        retry_failed: Try again the recorded runs that failed or timed out, and judge their classes anew.
+
+    Returns:
+        The finished study, as `read_results` gives it.
+
+    Raises:
+        InputError: The study is faulty, or is not the one in its folder. No run has been spent.
+        StudyError: The study could not finish. The same call continues it.
     """
     from tuning.report import write_report
     from tuning.tracking import mirror
@@ -57,6 +70,8 @@ def tune(
     loaded, folder = open_study(study, out, jobs=jobs, local=cluster is None)
     with closing(pool_for(jobs, cluster)) as pool, locked(folder):
         record = continued(loaded, folder)
+        if record and retry_failed:
+            record = without_failures(record, folder)
         if cluster is None and isinstance(loaded.subject.target, SolverTarget):
             loaded.subject.target.prepare()  # compiled once here, so that the workers only load it
         mirroring = _Mirroring(lambda: mirror(folder, tracking_uri))
@@ -120,6 +135,7 @@ def drive(study: Study, folder: Path, record: Record | None, pool: Pool, watch: 
         with Session(_with_files(study, folder / "instances"), record, store, pool) as session:
             while not session.done(within=0.25):
                 session.runner.widen()
+                store.catch_up()
                 watch(session.progress())
 
 

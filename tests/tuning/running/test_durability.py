@@ -62,6 +62,9 @@ def test_a_stopped_driver_leaves_no_worker_and_loses_no_run(tmp_path, undisturbe
         assert "Traceback" not in driver.communicate(timeout=60)[1]
     assert driver.returncode == status
     wait_until(lambda: not any(map(alive, offspring)))
+    (tmp_path / "copy").mkdir()
+    shutil.copy(tmp_path / "out" / "study.db", tmp_path / "copy")  # before any reader has tidied up after the kill
+    assert len(tuning.read_results(tmp_path / "copy").classes[0].runs) == HELD
     assert not tuning.read_results(tmp_path / "out").finished
     with pytest.raises(InputError, match="no class has a verdict"):
         tuning.export(tmp_path / "out", tmp_path / "exported")
@@ -192,3 +195,15 @@ def test_a_failing_start_stops_the_study_until_it_is_mended(tmp_path, undisturbe
     (tmp_path / "broken").unlink()
     run(study)
     assert findings(tmp_path)[:2] == findings(undisturbed)[:2]
+
+
+def test_a_run_that_failed_is_tried_again_only_on_request(tmp_path, undisturbed):
+    study = write_study(tmp_path, target={"function": "costs:moody"})
+    (tmp_path / "broken").touch()
+    assert run(study).classes[0].failed_runs > 0
+    (tmp_path / "broken").unlink()
+    assert run(study).classes[0].failed_runs > 0
+    assert run(study, retry_failed=True).classes[0].failed_runs == 0
+    assert findings(tmp_path)[1] == findings(undisturbed)[1]
+    solved = [key for _, key in calls(tmp_path)]
+    assert len(solved) == len(set(solved))

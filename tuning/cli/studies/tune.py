@@ -33,6 +33,9 @@ def tune(
         str | None, Option("--tracking-uri", metavar="URI", help="MLflow's store or server. By default mlruns/.")
     ] = None,
     dry_run: Annotated[bool, Option("--dry-run", help="Check the study and estimate its cost; write nothing.")] = False,
+    retry_failed: Annotated[
+        bool, Option("--retry-failed", help="Try again the recorded runs that failed or timed out.")
+    ] = False,
 ) -> None:
     """Tune a solver for each class of a study. The same command again resumes it."""
     import tuning
@@ -43,7 +46,15 @@ def tune(
         return
     try:
         with _progress_line() as show:
-            results = tuning.tune(study, out, jobs=jobs, cluster=cluster, tracking_uri=tracking_uri, progress=show)
+            results = tuning.tune(
+                study,
+                out,
+                jobs=jobs,
+                cluster=cluster,
+                tracking_uri=tracking_uri,
+                progress=show,
+                retry_failed=retry_failed,
+            )
     except KeyboardInterrupt:
         note("Interrupted. Every finished run is recorded, and the same command continues the study.")
         raise
