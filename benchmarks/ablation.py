@@ -11,6 +11,7 @@ from benchmarks.runs import generated_file
 from gga.model.plan import Objective
 from gga.solvers.parameter import Params
 from gga.solvers.solve import warm_up
+from tuning.measures import gap_pct
 from tuning.verdict import interval
 
 
@@ -90,7 +91,7 @@ def rows_of(setting: Setting, jobs: int) -> list[list[str]]:
 
     whole, rows = values({}), []
     for part, changes in setting.without.items():
-        loss = interval([100 * (a / b - 1) for a, b in zip(values(changes), whole, strict=True)])
+        loss = interval([gap_pct(a, b) for a, b in zip(values(changes), whole, strict=True)])
         where = f"{setting.title}; {setting.objective}, work {setting.work:g}, {len(whole)} runs"
         rows.append([part, where, f"{fmean(whole):,.1f}", f"{loss.mean:+.2f}", f"{loss.low:+.2f} to {loss.high:+.2f}"])
     return rows

@@ -9,6 +9,7 @@ import gga
 from benchmarks.harness import parallel_map, table, write_results
 from generators import unit_square
 from gga.solvers.solve import warm_up
+from tuning.measures import gap_pct
 
 CASES = list(product((50, 100, 200, 400), (15, 20, 30), (2, 4, 6)))
 PAPER = (
@@ -35,7 +36,7 @@ def ratios(case: tuple[int, int, int]) -> list[float]:
     if any(plan.unserved or not gga.replay(instance, plan).ok for plan in revised):
         raise RuntimeError(f"{instance.name}: a revised plan leaves an order out or breaks a rule")
     best = min(plan.cost for plan in (*revised, *static) if not plan.unserved)
-    return [100 * (plan.cost / best - 1) for plan in revised]
+    return [gap_pct(plan.cost, best) for plan in revised]
 
 
 def main() -> None:

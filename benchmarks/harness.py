@@ -10,6 +10,9 @@ from typing import TypeVar
 
 from joblib import Parallel, delayed, parallel_config
 
+from tuning.measures import saving_pct
+from tuning.verdict import interval
+
 ROOT = Path(__file__).resolve().parent.parent
 DATA = Path(os.environ.get("GGATUNE_DATA", ROOT.parent / "shared" / "data"))
 RESULTS = Path(os.environ.get("GGATUNE_RESULTS", ROOT / "docs" / "results"))
@@ -45,13 +48,11 @@ def verdict(met: bool) -> str:
 
 def saving(costs: Sequence[float], rivals: Sequence[float]) -> str:
     """A table's cell for the paired savings in percent."""
-    return with_interval([100 * (1 - cost / rival) for cost, rival in zip(costs, rivals, strict=True)])
+    return with_interval([saving_pct(cost, rival) for cost, rival in zip(costs, rivals, strict=True)])
 
 
 def with_interval(differences: Sequence[float]) -> str:
     """A table's cell for the mean of paired differences, with its 95% interval."""
-    from tuning.verdict import interval
-
     gain = interval(differences)
     return f"{gain.mean:+.2f}" + ("" if gain.low is None else f" ({gain.low:+.2f} to {gain.high:+.2f})")
 

@@ -15,6 +15,7 @@ from benchmarks.harness import ROOT, parallel_map, saving, table, write_results
 from generators import CLASSES, generate
 from gga.shipped import shipped
 from gga.solvers.solve import warm_up
+from tuning.measures import equal_work, gap_pct
 from tuning.record.results import ClassResult, Run
 from tuning.space import flatten
 from tuning.study.loading import load_study
@@ -40,7 +41,7 @@ def three_solvers(job: tuple[str, int]) -> tuple[float, float, float]:
     """The costs of the paper's GGA, and of ALNS and `default` given the work that it spent."""
     instance = generate(job[0], SAMPLE_SEED, number=job[1])
     plan = gga.solve(instance, START)
-    budget = gga.Budget(work=plan.search["work"])
+    budget = equal_work(plan.search["work"])
     alns, default = (cost_of(gga.solve(instance, preset, budget=budget)) for preset in ("alns", "default"))
     return cost_of(plan), alns, default
 
@@ -51,7 +52,7 @@ def untuned_table(sample: int, jobs: int) -> str:
         names = [name for name, kind in CLASSES.items() if kind.depots == depots]
         runs = [(name, number) for name in names for number in range(1, sample + 1)]
         costs = list(parallel_map(three_solvers, runs, jobs))
-        errors = [[100 * (found[solver] / min(found[:2]) - 1) for found in costs] for solver in range(3)]
+        errors = [[gap_pct(found[solver], min(found[:2])) for found in costs] for solver in range(3)]
         start, alns, _ = zip(*costs, strict=True)
         ours = [f"{fmean(error):.2f} ± {stdev(error):.2f}" for error in errors]
         rows.append([depots, *(f"{error:.2f}" for error in paper), *ours, saving(start, alns)])

@@ -7,6 +7,7 @@ from statistics import fmean
 import gga
 from benchmarks.harness import data_files, parallel_map, table, verdict, write_results
 from gga.solvers.solve import warm_up
+from tuning.measures import gap_pct
 
 # Means over each class's files: of the averages in Pankratz's Table 3, and of the averages and the best results in
 # Okhrin and Richter's Table 1.
@@ -32,7 +33,7 @@ def means(pattern: str, preset: str, budget: gga.Budget | None, seeds: int, jobs
 
 
 def row(name: str, paper: float, ours: tuple[float, float], allowed: float) -> list[str]:
-    excess = 100 * (ours[0] / paper - 1)
+    excess = gap_pct(ours[0], paper)
     return [name, f"{paper:,.2f}", f"{ours[0]:,.2f}", f"{excess:+.2f}", f"{ours[1]:.2f}", verdict(excess < allowed)]
 
 

@@ -7,6 +7,7 @@ from matplotlib.ticker import FormatStrFormatter, NullFormatter
 
 from benchmarks.runs import Bench
 from benchmarks.targets import Entry, enter, li_lim_400
+from tuning.measures import gap_pct
 
 LIMITS = (0.5, 2, 10)
 LOWEST_TOTAL_400 = 42_820.0
@@ -33,7 +34,7 @@ def plot(entries: list[Entry], path: Path) -> None:
     axes.set_yscale("symlog", linthresh=1)
     for solver, (label, colour, marker) in STYLES.items():
         full = [entry for entry in entries if entry.solver == solver and not entry.total("unserved")]
-        gaps = [100 * (entry.total("cost") / LOWEST_TOTAL_400 - 1) for entry in full]
+        gaps = [gap_pct(entry.total("cost"), LOWEST_TOTAL_400) for entry in full]
         if full:
             axes.plot([entry.mean_seconds for entry in full], gaps, color=colour, marker=marker, label=label)
     axes.set_xticks([0.5, 1, 2, 5, 10])

@@ -1,6 +1,5 @@
 """The rows of the solver benchmark: what is run, and the target that it must reach."""
 
-import csv
 import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
@@ -13,6 +12,8 @@ from benchmarks.peers import PEERS
 from benchmarks.runs import Bench, Result, Run, generated_file
 from generators import CLASSES
 from gga.model.plan import Objective
+from tuning.comparison.best_known import read_best_known
+from tuning.measures import equal_work, gap_pct
 
 THREE_SEEDS = (1, 2, 3)
 LOWEST_TOTAL_100 = 57_605.0
@@ -45,7 +46,8 @@ class Entry:
         if self.objective != "fleet":
             return None
         known = best_known()
-        return sum(not r.unserved and (r.vehicles, r.cost - 0.01) <= known[r.instance] for r in self.results)
+        full = (result for result in self.results if not result.unserved)
+        return sum((result.vehicles, result.cost - 0.01) <= known[result.instance.casefold()] for result in full)
 
 
 @dataclass(frozen=True)
@@ -61,8 +63,8 @@ class Row:
 @cache
 def best_known() -> dict[str, tuple[int, float]]:
     tables = data_files("li_lim/bks.csv") + data_files("sartori_buriol/bks.csv")
-    lines = (line for table in tables for line in csv.DictReader(table.read_text().splitlines()))
-    return {line["instance"]: (int(line["vehicles"]), float(line["distance"])) for line in lines}
+    known = (read_best_known(table, "fleet") for table in tables)
+    return {name: (int(entry.vehicles), entry.value) for table in known for name, (entry,) in table.items()}
 
 
 def enter(
@@ -131,7 +133,8 @@ def _thousand(bench: Bench) -> list[Entry]:
 def _generated(bench: Bench) -> list[Entry]:
     files = [generated_file(name) for name in CLASSES if name.startswith(("4d-", "9d-"))]
     ours, *peers = contest(lambda: files, "cost", ggatune=1, pyvrp=10, vroom=10)(bench)
-    runs = [Run(str(f), "alns", "cost", ("work", r.work)) for f, r in zip(files, ours.results, strict=False)]
+    budgets = [("work", equal_work(result.work).work) for result in ours.results]
+    runs = [Run(str(file), "alns", "cost", budget) for file, budget in zip(files, budgets, strict=False)]
     return [ours, *peers, Entry("alns", "cost", "equal work", bench.results(runs))]
 
 
@@ -140,8 +143,8 @@ def _long(bench: Bench) -> list[Entry]:
     return [enter(bench, [generated_file(name) for name in names], "ggatune", "cost", s) for s in (10, 100)]
 
 
-def _mean_excess(short: Entry, long: Entry) -> float:
-    return fmean(a.cost / b.cost - 1 for a, b in zip(short.results, long.results, strict=True))
+def _mean_gap_pct(short: Entry, long: Entry) -> float:
+    return fmean(gap_pct(a.cost, b.cost) for a, b in zip(short.results, long.results, strict=True))
 
 
 def _largest(bench: Bench) -> list[Entry]:
@@ -211,7 +214,7 @@ ROWS = {
         "Generated, three instances: cost, 10 s",
         "on average within 1.5% of our plans at 100 s",
         _long,
-        lambda short, long: not short.total("unserved") and _mean_excess(short, long) <= 0.015,
+        lambda short, long: not short.total("unserved") and _mean_gap_pct(short, long) <= 1.5,
     ),
     "5000": Row(
         "Generated, 5,000 requests: cost",

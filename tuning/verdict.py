@@ -6,6 +6,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from statistics import fmean, stdev
 
+from tuning.measures import gap_pct
 from tuning.records import Outcome
 
 FEWEST_TEST_INSTANCES = 5
@@ -103,7 +104,7 @@ def table(approaches: Mapping[str, ByInstance]) -> dict[str, HeldOut]:
 
 def _row(runs: ByInstance, best: Mapping[str, float]) -> HeldOut:
     values = {instance: _values(found) for instance, found in runs.items() if _values(found)}
-    errors = [100 * (fmean(v) - best[i]) / abs(best[i]) for i, v in values.items()] if all(best.values()) else []
+    errors = [gap_pct(fmean(v), best[i]) for i, v in values.items()] if all(best.values()) else []
     every = [run for found in runs.values() for run in found]
     return HeldOut(
         mean_cost=_mean(run.cost for run in every),
