@@ -11,6 +11,7 @@ from typing import Any
 from tuning.records import Outcome
 from tuning.workers.job import Job
 from tuning.workers.pool import Pool
+from tuning.workers.remarks import Remarks
 from tuning.workers.worker import Closed
 
 
@@ -19,6 +20,7 @@ class Runner:
 
     def __init__(self, pool: Pool) -> None:
         self._pool = pool
+        self._remarks = Remarks()
         self._waiting: queue.PriorityQueue[tuple[tuple[float, ...], int, Any]] = queue.PriorityQueue()
         self._order = itertools.count()
         self._lanes: list[threading.Thread] = []
@@ -42,7 +44,7 @@ class Runner:
             if not future.set_running_or_notify_cancel():
                 continue
             try:
-                outcome = self._pool.run(job)
+                outcome = self._remarks.say(self._pool.run(job))
                 record(outcome)
             except Closed:
                 return

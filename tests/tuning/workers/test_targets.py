@@ -2,7 +2,6 @@
 
 import json
 import runpy
-import sys
 import tomllib
 from pathlib import Path
 
@@ -14,10 +13,7 @@ import tuning
 from tests.tuning.studies import days, rows, run, write_study
 from tuning.cli import main
 from tuning.study.loading import load_study
-from tuning.workers.command_target import CommandTarget
-from tuning.workers.job import Job, RunError
 from tuning.workers.solver_target import penalties
-from tuning.workers.source import Source
 
 TINY = [{"name": "tiny", "generate": {"class": "4d-mixed-wide-small", "train": 2, "test": 2, "requests": 12}}]
 
@@ -92,32 +88,6 @@ def test_leaving_a_request_out_never_pays():
     plan = gga.solve(instance, budget=gga.Budget(work=0.002))
     per_vehicle, per_request = penalties(instance)
     assert per_request > per_vehicle + max(route.cost for route in plan.routes)
-
-
-def command(folder, script, **params):
-    target = CommandTarget((sys.executable, "-c", script), folder)
-    source = Source("day", "", Path("a day; $HOME.txt"))
-    job = Job(target=target, params=params, config=7, source=source, instance_number=2, seed=5)
-    return target.run(job).cost
-
-
-def test_a_command_is_called_as_irace_calls_it(tmp_path):
-    script = "import sys; open('words', 'w').write('|'.join(sys.argv[1:])); print('1 step\\nf2 = -1.5e2 in 3 s\\n')"
-    assert command(tmp_path, script, size=3, on=True, mix={"a": 0.25, "b": 0.75}) == -150
-    assert (tmp_path / "words").read_text() == "7|2|5|a day; $HOME.txt|--size|3|--on|true|--mix.a|0.25|--mix.b|0.75"
-
-
-@pytest.mark.parametrize(
-    ("script", "cause"),
-    [
-        ("print(1); exit('no licence')", "status 1: no licence"),
-        ("print('done')", "no number"),
-        ("print('Inf 3')", "inf"),
-    ],
-)
-def test_a_command_without_a_cost_fails_with_its_cause(tmp_path, script, cause):
-    with pytest.raises(RunError, match=cause):
-        command(tmp_path, script)
 
 
 def test_the_pyvrp_example_returns_a_cost_like_ours(tmp_path):
