@@ -73,14 +73,17 @@ def _summary(result: ClassResult) -> dict[str, Any]:
 
 def _write_trials(study: StudyResult) -> None:
     fixed = ("class", "trial", *_TRIAL, "config")
-    names = list(flatten(study.start))
+    defaults = {parameter.name: parameter.default for parameter in study.space}
+    names = list(flatten(defaults | study.start))
     rows = []
     for result in study.classes:
         baseline = result.random_trials if study.tuner["method"] != "random" else ()
         for trial in result.trials + baseline:
-            values = flatten(trial.params)
+            # An option that a trial's weights do not list has weight 0. An inactive parameter stays empty.
+            active = flatten({name: defaults[name] for name in trial.params})
+            values = dict.fromkeys(active, 0.0) | flatten(trial.params)
             facts = [result.name, trial.number, *(getattr(trial, key) for key in _TRIAL), config_id(trial.params)]
-            rows.append(facts + [values.get(name, 0.0) for name in names])
+            rows.append(facts + [values.get(name) for name in names])
     headers = [*fixed, *(f"params.{name}" if name in fixed else name for name in names)]
     _write_csv(study.folder / "trials.csv", headers, rows)
 

@@ -12,6 +12,7 @@ from gga.errors import InputError
 from gga.solvers.budget import Budget
 from gga.solvers.parameter import Parameter, Params
 from tuning import verdict
+from tuning.conditions import Rules
 from tuning.identity import ALNS, config_id, file_stem
 from tuning.record.store import ClassRecord, read_record
 from tuning.records import Outcome, Phase, RunKey, Trial
@@ -119,7 +120,8 @@ class StudyResult:
     target: dict[str, Any]
     budget: Budget | None
     space: tuple[Parameter, ...]
-    start: Params  # the start's values in the space
+    rules: Rules = field(default_factory=Rules)  # when each parameter is active, and what is forbidden
+    start: Params  # the start's values in the space, without those that are inactive in it
     tuner: dict[str, Any]  # the study's [tuner] table, with every default filled in
     baselines: tuple[str, ...]
     classes: tuple[ClassResult, ...]
@@ -162,6 +164,7 @@ def read_results(folder: str | Path) -> StudyResult:
         target=study["target"],
         budget=Budget(**study["budget"]) if study["budget"] else None,
         space=tuple(parameter_from_table(name, table) for name, table in study["space"].items()),
+        rules=Rules.from_data(study),
         start=study["start"],
         tuner=study["tuner"],
         baselines=tuple(study["baselines"]),

@@ -67,7 +67,7 @@ def effects(space: Sequence[Parameter], trials: Sequence[tuple[Params, float]]) 
 def _columns(space: Sequence[Parameter], trials: Sequence[Params]) -> list[tuple[str, Parameter, list[Any]]]:
     columns: list[tuple[str, Parameter, list[Any]]] = []
     for parameter in space:
-        values = [params[parameter.name] for params in trials]
+        values = [params.get(parameter.name, parameter.default) for params in trials]
         if isinstance(parameter, Weights):
             # Of two weights, either says all.
             for option in parameter.options[: 1 if len(parameter.options) == 2 else None]:

@@ -3,7 +3,7 @@
 from collections import Counter, defaultdict
 from dataclasses import dataclass
 
-from gga.solvers.parameter import Weights
+from gga.solvers.parameter import Params, Weights
 from tuning import verdict
 from tuning.identity import config_id
 from tuning.plural import counted
@@ -72,7 +72,7 @@ def weight_groups(study: StudyResult) -> list[WeightGroup]:
     groups = []
     for parameter in study.space:
         if isinstance(parameter, Weights):
-            rows = [params[parameter.name] for params in (study.start, *best.values())]
+            rows = [params.get(parameter.name, {}) for params in (study.start, *best.values())]
             # The start may give weight to an option that is not tuned.
             options = tuple(dict.fromkeys([*parameter.options, *(name for row in rows for name in row if row[name])]))
             start, *shares = ([row.get(option, 0.0) for option in options] for row in rows)
@@ -83,6 +83,14 @@ def weight_groups(study: StudyResult) -> list[WeightGroup]:
 def class_detail(study: StudyResult, result: ClassResult) -> ClassDetail:
     best = best_trial(result)
     start, found = flatten(study.start), flatten(best.params) if best else {}
+
+    def shown(params: Params, name: str) -> str:
+        """An option that the weights do not list has weight 0. Any other absent value is an inactive parameter's."""
+        values = flatten(params)
+        if name in values or any(name.startswith(f"{key}.") and isinstance(params[key], dict) for key in params):
+            return setting(values.get(name, 0))
+        return "inactive"
+
     # Random search's trials count too: they ran on the same instances, and cover the space more evenly.
     scored = {
         config_id(trial.params): (trial.params, trial.score)
@@ -95,6 +103,6 @@ def class_detail(study: StudyResult, result: ClassResult) -> ClassDetail:
         outcomes=Counter(trial.status for trial in result.trials),
         progress=progress(result),
         effects=effects(study.space, list(scored.values())),
-        settings=[(name, setting(start.get(name, 0)), setting(found.get(name, 0))) for name in start | found],
+        settings=[(name, shown(study.start, name), shown(best.params if best else {}, name)) for name in start | found],
         failures=Counter(run.cause or "unknown" for run in result.runs if run.value is None).most_common(5),
     )

@@ -7,13 +7,12 @@ from collections.abc import Sequence
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
-from statistics import fmean
 from typing import Any
 
-from gga.solvers.budget import Budget
 from gga.solvers.parameter import Params
 from tuning.errors import StudyError
 from tuning.identity import ALNS, config_id, seed_of
+from tuning.measures import equal_work
 from tuning.record.store import Record, Store
 from tuning.records import Outcome, Phase, RunKey, Trial
 from tuning.running.run_queue import Runner
@@ -55,7 +54,8 @@ class ClassCourse:
 
     async def _choose_and_test(self, method: str) -> int:
         subject = self._study.subject
-        best = await Search(self, Space(subject.space), self._study.tuner, method).choose(subject.start)
+        space = Space(subject.space, subject.rules)
+        best = await Search(self, space, self._study.tuner, method).choose(subject.start)
         await self.run(best.params, "test", self._test)
         return best.number
 
@@ -71,7 +71,7 @@ class ClassCourse:
                 spent = (
                     run.work or 0 for p, run in zip(self._test, starts, strict=True) if p.instance == pair.instance
                 )
-                job = replace(job, budget=Budget(work=max(fmean(spent), 1e-6)))
+                job = replace(job, budget=equal_work(*spent))
             runs.append(self._outcome(job, "test"))
         await asyncio.gather(*runs)
 

@@ -6,7 +6,7 @@ import re
 import shutil
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
@@ -15,10 +15,11 @@ from gga.formats.text import read_toml
 from gga.shipped import shipped
 from gga.solvers.budget import Budget
 from gga.solvers.parameter import Parameter, Params, Weights
+from tuning.conditions import Rules
 from tuning.identity import file_stem
 from tuning.study.instances import InstanceClass, gather
 from tuning.study.schema import StudyFile, Tuner, parameter_to_table, parse_study
-from tuning.study.space_table import declare
+from tuning.study.space_table import declare, declare_rules
 from tuning.workers.command_target import CommandTarget
 from tuning.workers.function_target import FunctionTarget
 from tuning.workers.job import Target
@@ -31,12 +32,16 @@ _SIZES = ("population", "mating_pool", "education_steps", "founder_work", "remov
 
 @dataclass(frozen=True, kw_only=True)
 class Subject:
-    """What is tuned, from where, and within what. `described` is how the record and the report know the target."""
+    """What is tuned, from where, and within what. `described` is how the record and the report know the target.
+
+    `start` lacks the parameters of `space` that are inactive in it, under `rules`.
+    """
 
     target: Target
     described: dict[str, Any]
     space: tuple[Parameter, ...]
     start: Params
+    rules: Rules = field(default_factory=Rules)
     budget: Budget | None = None
     alns: SolverTarget | None = None
 
@@ -70,6 +75,7 @@ class Study:
             "target": self.subject.described,
             "budget": self.subject.budget and self.subject.budget.as_dict(),
             "space": {parameter.name: parameter_to_table(parameter) for parameter in self.subject.space},
+            **self.subject.rules.as_data(),
             "start": self.subject.start,
             "tuner": self.tuner.model_dump() | {"test_seeds": self.test_seeds},
             "baselines": list(self.baselines),
@@ -87,6 +93,8 @@ def load_study(study: str | Path) -> Study:
             raise InputError(f"[target] has {' and '.join(given)}; keep one")
         built_in = given in ([], ["solver"])
         subject = _built_in(file, folder) if built_in else _external(file, folder)
+        rules = declare_rules(file, subject.space)
+        subject = replace(subject, rules=rules, start=rules.active(subject.start))
         baselines = file.baselines
         if baselines is None:
             baselines = ["alns", "random"] if subject.described.get("solver") == "gga" else ["random"]

@@ -8,6 +8,7 @@ from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, ValidationEr
 
 from gga.errors import InputError, suggestion
 from gga.solvers.parameter import Choice, Number, Parameter, Weights
+from tuning.space import Ordered, Rounded
 
 Words = Annotated[list[str], BeforeValidator(lambda v: [v] if isinstance(v, str) else v), Field(min_length=1)]
 """A list of texts, or a single one."""
@@ -86,6 +87,9 @@ class ParameterTable(Table):
     choices: list[Any] | None = Field(None, min_length=1)
     weights: list[str] | None = Field(None, min_length=2)
     default: Any = None
+    when: Any = None  # a condition, which space_table.py checks
+    digits: int | None = Field(None, ge=0, le=15)
+    ordered: bool = False
 
 
 class StudyFile(Table):
@@ -97,6 +101,7 @@ class StudyFile(Table):
     budget: BudgetTable | None = None
     tuner: Tuner = Field(default_factory=lambda: Tuner.model_validate({}))
     space: dict[str, ParameterTable] | None = Field(None, min_length=1)
+    forbidden: list[Any] = Field(default_factory=list)  # conditions, which space_table.py checks
     classes: list[ClassTable] = Field(min_length=1)
 
 
@@ -145,9 +150,11 @@ def parameter_to_table(parameter: Parameter) -> dict[str, Any]:
     """A parameter as in `[space]`, which is how the record keeps it."""
     if isinstance(parameter, Number):
         shape = {"range": [parameter.low, parameter.high], "integer": parameter.integer, "log": parameter.log}
-        return shape | {"default": parameter.default}
+        digits = {"digits": parameter.digits} if isinstance(parameter, Rounded) else {}
+        return shape | digits | {"default": parameter.default}
     if isinstance(parameter, Choice):
-        return {"choices": list(parameter.choices), "default": parameter.default}
+        ordered = {"ordered": True} if isinstance(parameter, Ordered) else {}
+        return {"choices": list(parameter.choices), **ordered, "default": parameter.default}
     return {"weights": list(parameter.options), "default": dict(parameter.default)}
 
 
@@ -155,7 +162,10 @@ def parameter_from_table(name: str, table: Mapping[str, Any]) -> Parameter:
     """The reverse of `parameter_to_table`. It checks nothing."""
     if table.get("range"):
         low, high = table["range"]
+        if table.get("digits") is not None:
+            return Rounded(name, "", table["default"], low, high, log=table["log"], digits=table["digits"])
         return Number(name, "", table["default"], low, high, table["integer"], table["log"])
     if table.get("choices"):
-        return Choice(name, "", table["default"], tuple(table["choices"]))
+        kind = Ordered if table.get("ordered") else Choice
+        return kind(name, "", table["default"], tuple(table["choices"]))
     return Weights(name, "", table["default"], tuple(table["weights"]))

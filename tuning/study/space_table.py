@@ -1,14 +1,19 @@
-"""The parameters that a study declares in its own `[space]` table."""
+"""The parameters that a study declares in its own `[space]` table, with their conditions."""
 
 import math
 import re
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
+import numpy as np
+
 from gga.errors import InputError, suggestion
 from gga.solvers.parameter import Choice, Number, Parameter, Params, Weights
-from tuning.study.schema import ParameterTable, parameter_from_table
+from tuning.conditions import Condition, Rules
+from tuning.expressions import as_text, same
+from tuning.space import Rounded, Space
+from tuning.study.schema import ParameterTable, StudyFile, parameter_from_table
 
 _NAME = re.compile(r"\w[\w.-]*")
 
@@ -16,7 +21,17 @@ _NAME = re.compile(r"\w[\w.-]*")
 def declare(
     name: str, table: ParameterTable, known: Mapping[str, Parameter] | None = None, start: Params | None = None
 ) -> Parameter:
-    """The checked parameter. For a built-in solver it must lie within a `known` one, and `start` has its default."""
+    """The parameter that an entry of `[space]` describes.
+
+    Args:
+        name: The entry's key.
+        table: Its value.
+        known: A built-in solver's parameters. The new one must lie within that of its name.
+        start: That solver's start, which has the default unless the entry gives one.
+
+    Raises:
+        InputError: If the entry contradicts itself or the solver.
+    """
     try:
         _check_shape(name, table)
         parameter = parameter_from_table(name, table.model_dump())
@@ -25,7 +40,7 @@ def declare(
                 raise InputError(f"the solver has no such parameter; {suggestion(name, known)}")
             parameter = _narrowing(parameter, known[name])
         if isinstance(parameter, Number):
-            _check_range(parameter)
+            check_range(parameter)
         if table.default is not None:
             default: Any = parameter.check(_default(table))
         elif start is not None:
@@ -42,6 +57,10 @@ def _check_shape(name: str, table: ParameterTable) -> None:
         raise InputError("give exactly one of `range`, `choices` and `weights`")
     if (table.integer or table.log) and table.range is None:
         raise InputError("`integer` and `log` go with `range`; remove them")
+    if table.digits is not None and (table.range is None or table.integer):
+        raise InputError("`digits` goes with a `range` that is not `integer`; remove it")
+    if table.ordered and len(table.choices or ()) < 2:
+        raise InputError("`ordered` goes with two or more `choices`; remove it")
     for word in (name, *(table.weights or ())):
         if not _NAME.fullmatch(word):
             raise InputError(f"{word!r} cannot be a name; use letters, digits, '_', '-' and '.'")
@@ -53,13 +72,17 @@ def _check_shape(name: str, table: ParameterTable) -> None:
         raise InputError(f"{twice[0]!r} is listed twice; remove one")
 
 
-def _check_range(number: Number) -> None:
+def check_range(number: Number) -> None:
+    """Raise InputError unless the ends of a number's range can be searched between."""
     if not number.low < number.high < number.low + 1e300:
         raise InputError(f"range must be [low, high] with low below high, not [{number.low:g}, {number.high:g}]")
     if number.log and number.low <= 0:
         raise InputError(f"a range with log = true must lie above 0, but begins at {number.low:g}")
     if number.integer and (number.low != int(number.low) or number.high != int(number.high)):
         raise InputError(f"the range of an integer needs whole ends, not [{number.low:g}, {number.high:g}]")
+    if isinstance(number, Rounded) and any(round(end, number.digits) != end for end in (number.low, number.high)):
+        ends = f"[{number.low:.15g}, {number.high:.15g}]"
+        raise InputError(f"the ends of {ends} have more decimal places than digits = {number.digits}; raise that")
 
 
 def _narrowing(parameter: Parameter, known: Parameter) -> Parameter:
@@ -83,3 +106,74 @@ def _default(table: ParameterTable) -> Any:
     if len(table.default) != len(table.weights):
         raise InputError(f"default has {len(table.default)} weights for {len(table.weights)} options")
     return dict(zip(table.weights, table.default, strict=True))
+
+
+def declare_rules(file: StudyFile, space: Sequence[Parameter]) -> Rules:
+    """The rules that a study file's `when` and `forbidden` set for its parameters, whose defaults are the start.
+
+    Raises:
+        InputError: If a condition is malformed or names an unknown parameter or value, or as `check_rules` does.
+    """
+    parameters = {parameter.name: parameter for parameter in space}
+    when = {
+        name: _condition(f"space.{name}.when", table.when, parameters)
+        for name, table in (file.space or {}).items()
+        if table.when is not None
+    }
+    forbidden = [_condition(f"forbidden[{at}]", written, parameters) for at, written in enumerate(file.forbidden, 1)]
+    rules = Rules(when, tuple(forbidden))
+    check_rules(Space(space, rules))
+    if broken := rules.broken_by({name: parameter.default for name, parameter in parameters.items()}):
+        raise InputError(f"the start is forbidden, as {broken}; change a `default` in [space], or that rule")
+    return rules
+
+
+def check_rules(space: Space) -> None:
+    """Raise InputError if a space's conditions form a circle, or leave next to nothing to try."""
+    if space.rules and not len(space.draw(np.random.default_rng(0), 100)):
+        raise InputError("all of some thousand random configurations are forbidden; loosen the rules or the ranges")
+
+
+def _condition(place: str, written: Any, parameters: Mapping[str, Parameter]) -> Condition:
+    try:
+        if not written or not isinstance(written, str | dict):
+            raise InputError(f"""write {{ mode = ["long"] }} or "mode == 'long' & depth > 3", not {written!r:.80}""")
+        condition = Condition(written)
+        check_names(condition, parameters)
+        for name, values in written.items() if isinstance(written, dict) else ():
+            _check_listed(parameters[name], values)
+        if mistake := next(mistyped_values(condition, parameters), None):
+            raise InputError(mistake)
+    except InputError as error:
+        raise InputError(f"{place}: {error}") from None
+    return condition
+
+
+def check_names(condition: Condition, parameters: Mapping[str, Parameter]) -> None:
+    """Raise InputError unless a condition can be parsed, and reads only numbers and choices among `parameters`."""
+    for name in condition.names:
+        if name not in parameters:
+            is_choice = any(isinstance(other, Choice) and name in other.choices for other in parameters.values())
+            mend = "put a value in quotes" if is_choice else suggestion(name, parameters)
+            raise InputError(f"the space has no parameter {name!r}; {mend}")
+        if isinstance(parameters[name], Weights):
+            raise InputError(f"{name} is a set of weights, but a condition can only read numbers and choices")
+
+
+def _check_listed(parameter: Parameter, values: Any) -> None:
+    if isinstance(parameter, Number) and not parameter.integer:
+        example = f"{parameter.name} > {(parameter.low + parameter.high) / 2:g}"
+        raise InputError(f'{parameter.name} will hardly ever equal a listed value; write a text such as "{example}"')
+    if values == []:
+        raise InputError(f"no value of {parameter.name} is listed; add one")
+    for value in values if isinstance(values, list) else [values]:
+        parameter.check(value)
+
+
+def mistyped_values(condition: Condition, parameters: Mapping[str, Parameter]) -> Iterator[str]:
+    """A message for each value that a condition looks for, but that is not among its parameter's choices."""
+    for name, value in condition.sought():
+        parameter = parameters[name]
+        if value is not None and isinstance(parameter, Choice) and not any(same(value, c) for c in parameter.choices):
+            mend = suggestion(as_text(value), map(as_text, parameter.choices))
+            yield f"{name} is never {as_text(value)!r}; {mend}"
