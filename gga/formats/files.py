@@ -20,9 +20,17 @@ _KNOWN = (
 
 
 def read_instance(path: FilePath, fleet: FilePath | None = None) -> Instance:
-    """Read a valid instance, in a format that is recognised by content. `fleet` goes with a table of orders.
+    """Read a valid instance, in a format that is recognised by content. Notes on it go to the logger `gga`.
 
-    Raises an InputError that lists the file's problems. Notes go to the logger `gga` as warnings.
+    Args:
+        path: ggatune's JSON, a table of orders (CSV or xlsx), or a benchmark file.
+        fleet: The table of vehicles, which a table of orders needs and no other format takes.
+
+    Returns:
+        The instance, named after the file unless the file gives a name.
+
+    Raises:
+        InputError: With the problems of the files, each with its row or key, its cause and its mend.
     """
     kind = recognise(path)
     if kind == "table" or (kind is None and fleet is not None):
@@ -35,17 +43,38 @@ def read_instance(path: FilePath, fleet: FilePath | None = None) -> Instance:
         raise InputError(f"{path}: is a solution, but an instance is needed here")
     if fleet is not None:
         raise InputError(f"{path}: has its own vehicles; a fleet table ({fleet}) goes only with a table of orders")
-    return import_module("gga.formats.json.instance" if kind == "json" else f"gga.formats.benchmark.{kind}").read(path)
+    if kind == "json":
+        return instance_json.read(path)
+    return import_module(f"gga.formats.benchmark.{kind}").read(path)
 
 
 def write_instance(instance: Instance, path: FilePath) -> None:
-    """Write a valid instance as JSON, whole or not at all."""
+    """Write an instance as ggatune's JSON, whole or not at all.
+
+    Args:
+        instance: The instance, read from any format or built in Python.
+        path: The file to write or replace. Missing folders are made.
+
+    Raises:
+        InputError: If the instance is not valid, or the file cannot be written.
+    """
     validate(instance)
     write_atomic(path, instance_json.dumps(instance))
 
 
 def read_plan(path: FilePath, instance: Instance) -> Plan:
-    """Read a plan from JSON or SINTEF's layout, as it is stated: `check` says whether it is right."""
+    """Read a plan as it is stated: `check` says whether it is right.
+
+    Args:
+        path: ggatune's JSON, or a solution in SINTEF's layout.
+        instance: The instance that the plan is for.
+
+    Returns:
+        The plan. Times, loads and costs that the file leaves out are computed from the order of its stops.
+
+    Raises:
+        InputError: If the file is no plan, or is malformed. A plan that breaks a rule is read all the same.
+    """
     kind = recognise(path)
     if kind == "json":
         return plan_json.read(path, instance)
@@ -57,7 +86,16 @@ def read_plan(path: FilePath, instance: Instance) -> Plan:
 
 
 def write_plan(plan: Plan, path: FilePath, instance: Instance) -> None:
-    """Write a plan as .json, .csv or .sol, by the name's ending, whole or not at all."""
+    """Write a plan, whole or not at all.
+
+    Args:
+        plan: The plan.
+        path: The file to write or replace. Its ending chooses the format: .json, .csv or .sol.
+        instance: The instance that the plan is for, which gives its places and its clock.
+
+    Raises:
+        InputError: If the ending is unknown, or the file cannot be written.
+    """
     from gga.formats.benchmark import sintef
     from gga.formats.sheets import plan as plan_csv
 

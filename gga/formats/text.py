@@ -58,17 +58,29 @@ def first_bytes(path: FilePath, limit: int = MAX_BYTES) -> bytes:
 
 
 def encoding_of(path: FilePath) -> str:
-    """The encoding that a text file marks or shows. What is not Unicode is taken as Windows-1252."""
+    """The encoding that a text file marks or shows. What is not Unicode is taken as Windows-1252.
+
+    A statistical guess, such as charset-normalizer's, is no better here: a table is mostly digits, and from its few
+    accents that library takes `Søren` for Urdu and `Niño` for Chinese. One fixed reading, with a note, is repeatable.
+    """
     head = first_bytes(path)
     for mark, kind in _PACKED.items():
         if head.startswith(mark):
             raise InputError(f"{path}: is a binary file ({kind}), not text; unpack it, or save it as text")
-    encoding = next((name for mark, name in _MARKS if head.startswith(mark)), None)
-    if encoding is None and head.count(0) > len(head) // 4:
-        encoding = "utf-16-le" if head[1::2].count(0) > head[::2].count(0) else "utf-16-be"
+    encoding = _marked_encoding(head)
     if _BINARY.search(head.decode(encoding or "latin-1", errors="ignore")):
         raise InputError(f"{path}: is a binary file, not text; save it as text in UTF-8")
     return encoding or ("utf-8" if _is_utf8(path) else "cp1252")
+
+
+def _marked_encoding(head: bytes) -> str | None:
+    """What a byte-order mark says, or else the zeros in every other byte of UTF-16."""
+    for mark, name in _MARKS:
+        if head.startswith(mark):
+            return name
+    if head.count(0) <= len(head) // 4:
+        return None
+    return "utf-16-le" if head[1::2].count(0) > head[::2].count(0) else "utf-16-be"
 
 
 def _is_utf8(path: FilePath) -> bool:
@@ -96,6 +108,7 @@ def open_text(path: FilePath) -> Iterator[TextIO]:
 
 
 def read_text(path: FilePath) -> str:
+    """The whole of a text file, decoded. Raises an InputError if it is missing, empty, binary or too large."""
     with open_text(path) as file:
         text = file.read().rstrip("\x1a")  # DOS's end-of-file mark
         if file.encoding == "cp1252":
@@ -126,6 +139,7 @@ def _own_up_to_guess(path: FilePath, text: str, first_line: int, tell: bool) -> 
 
 
 def read_toml(path: FilePath) -> dict[str, Any]:
+    """A TOML file's document. Raises an InputError that names the line and the likely mend."""
     first_bytes(path, _MAX_TOML_BYTES)
     text = read_text(path)
     try:
@@ -201,4 +215,9 @@ def printable(text: str) -> str:
     """Text for one line of a terminal or a plot: control and direction characters are spelt out, as in `\\x1b`."""
     if text.isprintable():
         return text
-    return "".join(c if c.isprintable() or unicodedata.category(c) == "Zs" else ascii(c)[1:-1] for c in text)
+    return "".join(map(_spelt_out, text))
+
+
+def _spelt_out(character: str) -> str:
+    is_space = unicodedata.category(character) == "Zs"
+    return character if character.isprintable() or is_space else ascii(character)[1:-1]

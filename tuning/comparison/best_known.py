@@ -4,10 +4,13 @@ import csv
 import logging
 import math
 import re
+from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
-from gga.formats.sheets.decimals import Decimals
+from gga.formats.tables.decimals import Decimals
+from gga.formats.tables.delimited import sniff
+from gga.formats.tables.grid import HEADER_WITHIN
 from gga.formats.text import read_text
 from gga.model.instance import Instance
 from gga.model.plan import Objective
@@ -74,16 +77,23 @@ def read_best_known(path: str | Path, objective: Objective) -> dict[str, list[Be
 def _rows(path: str | Path, problems: Problems) -> tuple[str, list[tuple[int, dict[str, str]]]]:
     """The separator, and each row below the header with its number. A title may stand above the header."""
     lines = read_text(path).split("\n")
+    found = sniff(lines[:HEADER_WITHIN], _is_header)
+    if found is None:
+        problems.fail("", "no header was found; a row must name the columns instance, and cost or distance")
+    separator, (number, cells) = found
     try:
-        for at, line in enumerate(lines[:100]):
-            for separator in ",;\t|":
-                cells = next(csv.reader([line], delimiter=separator, skipinitialspace=True), [])
-                header = [re.sub(r"[\W_]+", "_", cell.strip().casefold()) for cell in cells]
-                if set(header) & set(NAME_COLUMNS) and set(header) & set(VALUE_COLUMNS):
-                    return separator, _below(header, lines[at + 1 :], at + 2, separator, problems)
+        return separator, _below(_column_names(cells), lines[number:], number + 1, separator, problems)
     except csv.Error as error:
         problems.fail("", f"is not a CSV table ({error}); save it again")
-    problems.fail("", "no header was found; a row must name the columns instance, and cost or distance")
+
+
+def _column_names(cells: Sequence[object]) -> list[str]:
+    return [re.sub(r"[\W_]+", "_", str(cell).strip().casefold()) for cell in cells]
+
+
+def _is_header(cells: Sequence[object]) -> bool:
+    names = set(_column_names(cells))
+    return not names.isdisjoint(NAME_COLUMNS) and not names.isdisjoint(VALUE_COLUMNS)
 
 
 def _below(

@@ -63,7 +63,10 @@ class Calendar:
             raise ValueError(f"{quote(cell)} is a date without a time; add one, as in {day or '2026-03-02'} 08:30")
         hour, minute = int(clock["hour"]), int(clock["minute"] or 0)
         second = float((clock["second"] or "0").replace(",", "."))
-        if minute > 59 or second >= 60 or hour > (12 if clock["half"] else 24 if day else 47):
+        last_hour = 24 if day else 47  # without a date, 26:00 is two o'clock on the next day
+        if clock["half"]:
+            last_hour = 12
+        if minute > 59 or second >= 60 or hour > last_hour:
             raise ValueError(f"{quote(cell)} is no time of day; {_FORMS}")
         if clock["half"]:
             hour = hour % 12 + (12 if clock["half"] == "p" else 0)
@@ -73,7 +76,9 @@ class Calendar:
         if match := _YEAR_FIRST.fullmatch(text):
             year, month, day = map(int, match.groups())
         elif match := _YEAR_LAST.fullmatch(text):
-            day, month, year = int(match[1]), int(match[3]), int(match[4]) + (2000 if len(match[4]) == 2 else 0)
+            day, month, year = int(match[1]), int(match[3]), int(match[4])
+            if len(match[4]) == 2:
+                year += 2000
             if match[2] != "." and day != month:  # with dots, the day always comes first
                 if len(self._day_first) > 1:
                     raise ValueError(f"{quote(cell)}: the file has both day/month and month/day; write year-month-day")
@@ -94,10 +99,14 @@ class Calendar:
 
 
 def _zone(text: str | None) -> int | None:
-    if text is None or text[0] not in "+-":
-        return None if text is None else 0
+    """Minutes east of UTC."""
+    if text is None:
+        return None
+    if text[0] not in "+-":
+        return 0
     digits = text[1:].replace(":", "")
-    return (int(digits[:2]) * 60 + int(digits[2:] or 0)) * (-1 if text[0] == "-" else 1)
+    minutes = int(digits[:2]) * 60 + int(digits[2:] or 0)
+    return -minutes if text[0] == "-" else minutes
 
 
 class Timeline:
@@ -112,7 +121,9 @@ class Timeline:
         zoned = [moment for moment in known if moment.zone is not None]
         self.zone = min(zoned, key=lambda m: (m.day or date.min, m.minutes)).zone if zoned else None
         self.mixes_zones = 0 < len(zoned) < len(known)
-        self.origin = self._first_day.isoformat() if self._first_day else NO_DATE if known else None
+        self.origin = NO_DATE if known else None
+        if self._first_day:
+            self.origin = self._first_day.isoformat()
 
     def minutes(self, value: Moment | float) -> float:
         if not isinstance(value, Moment):

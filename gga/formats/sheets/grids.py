@@ -1,42 +1,35 @@
 """The cells of a CSV file or a workbook, from the table's header on."""
 
-import csv
 import re
 import warnings
 import zipfile
-from collections.abc import Iterable, Iterator, Sequence
-from contextlib import ExitStack, contextmanager, suppress
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import ExitStack, contextmanager
 from datetime import datetime, timedelta
 from itertools import chain, islice
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any
 
 from gga.errors import InputError
 from gga.formats.sheets.columns import FLEET, ORDERS, PLANAR, Layout
-from gga.formats.text import FilePath, first_bytes, read_lines
+from gga.formats.tables.delimited import csv_grid
+from gga.formats.tables.grid import HEADER_WITHIN, Grid, Likeness, Row, likeliest_header
+from gga.formats.text import FilePath, first_bytes
 from gga.model.problems import quote
 from gga.model.validate import LIMITS, too_many
 
-_HEADER_WITHIN = 100  # rows
 _MAX_UNPACKED = 60_000_000  # bytes; a sheet of 5,000 orders has a twentieth of that
 _MAX_ROWS = 1 << 20  # Excel's own limit
 _UNCALCULATED = "a formula that was never calculated"
-
-Row = tuple[int, Sequence[object]]
-"""A row's number in the file, and its cells."""
-
-
-class Grid(NamedTuple):
-    header: Row
-    rows: Iterator[Row]
-    separator: str | None
-    """None in a workbook."""
 
 
 @contextmanager
 def open_grid(path: FilePath, layout: Layout) -> Iterator[Grid]:
     if not first_bytes(path).startswith(b"PK\x03\x04"):
-        yield _csv_grid(path, layout)
+        grid = csv_grid(path, _likeness(layout))
+        if grid is None:
+            raise _no_header(path, layout, lambda likeness: csv_grid(path, likeness))
+        yield grid
         return
     with ExitStack() as stack, warnings.catch_warnings():
         warnings.simplefilter("ignore")  # openpyxl remarks on styles and extensions, which hold no data
@@ -45,74 +38,26 @@ def open_grid(path: FilePath, layout: Layout) -> Iterator[Grid]:
         yield grid
 
 
-def _header(rows: Iterable[Row], layout: Layout) -> tuple[int, Row]:
-    """The row that names the most columns, and how many; none if it is the header of the other kind of table."""
-    best = max(rows, key=lambda row: layout.likeness(row[1]), default=(0, ()))
-    likeness = layout.likeness(best[1])
+def _likeness(layout: Layout) -> Likeness:
+    """How many of the layout's columns a row names; none if it is the header of the other kind of table."""
     other = FLEET if layout is ORDERS else ORDERS
-    return likeness if likeness >= max(2, other.likeness(best[1])) else 0, best
+
+    def likeness(cells: Sequence[object]) -> int:
+        named = layout.likeness(cells)
+        return named if named >= max(2, other.likeness(cells)) else 0
+
+    return likeness
 
 
-def _no_header(path: FilePath, layout: Layout, seen: Sequence[Row]) -> InputError:
-    if _header(seen, FLEET if layout is ORDERS else ORDERS)[0]:
+def _no_header(path: FilePath, layout: Layout, has: Callable[[Likeness], object]) -> InputError:
+    """`has` tells whether the file has a row of some likeness."""
+    if has(_likeness(FLEET if layout is ORDERS else ORDERS)):
         kind = "a fleet" if layout is ORDERS else "orders"
         return InputError(f"{path}: is a table of {kind}; name the orders first, and the fleet with --fleet")
-    if not any(str(cell or "").strip() for _, cells in seen for cell in cells):
+    if not has(lambda cells: any(str(cell or "").strip() for cell in cells)):
         return InputError(f"{path}: the table is empty; save it again")
     columns = ", ".join([*layout.required, *layout.coordinates(PLANAR)[-2:]])
     return InputError(f"{path}: no header of the {layout.title} table was found; a row must name {columns}, …")
-
-
-def _csv_grid(path: FilePath, layout: Layout) -> Grid:
-    lines = read_lines(path)
-    head, size = [], 0
-    for line in islice(lines, _HEADER_WITHIN):
-        head.append(line)
-        if (size := size + len(line)) > 1 << 20:
-            break
-    declared = re.match(r'"?sep=([^\w\s"]|\t)', head[0], re.IGNORECASE) if head else None
-    seen = {separator: list(_records(head, separator)) for separator in (declared[1] if declared else ",;\t|")}
-    found = {separator: _header(rows, layout) for separator, rows in seen.items()}
-    separator = max(found, key=lambda separator: found[separator][0])
-    likeness, (number, _) = found[separator]
-    if not likeness:
-        raise _no_header(path, layout, list(chain(*seen.values())))
-    rows = _strict_records(path, chain(head[number - 1 :], lines), separator, number)
-    return Grid(next(rows), rows, separator)
-
-
-def _records(lines: list[str], separator: str) -> Iterator[Row]:
-    reader = csv.reader(lines, delimiter=separator, skipinitialspace=True)
-    number = 1
-    with suppress(csv.Error):
-        for cells in reader:
-            yield number, cells
-            number = reader.line_num + 1
-
-
-def _strict_records(path: FilePath, lines: Iterable[str], separator: str, first: int) -> Iterator[Row]:
-    """A quote left open would swallow the rows below it, and a last row cut short would lose its window."""
-    ends_in_full = True
-
-    def trimmed() -> Iterator[str]:
-        nonlocal ends_in_full
-        for line in lines:
-            ends_in_full = line.endswith("\n")
-            yield line.rstrip(" \n") + "\n"
-
-    reader = csv.reader(trimmed(), delimiter=separator, skipinitialspace=True, strict=True)
-    number, width = first, 0
-    try:
-        for cells in reader:
-            width = width or max((i for i, cell in enumerate(cells, 1) if cell), default=0)
-            if not ends_in_full and len(cells) < width and "".join(cells).strip() and not cells[0].startswith("#"):
-                cause = f"the file is cut off, after {len(cells)} of this row's {width} cells"
-                raise InputError(f"{path}: row {number}: {cause}; save or fetch it again")
-            yield number, cells
-            number = first + reader.line_num
-    except csv.Error as error:
-        cause = f'a quote (") is left open or misplaced, or the file is cut off ({error})'
-        raise InputError(f"{path}: row {number}: {cause}; within quotes, write a quote twice") from None
 
 
 @contextmanager
@@ -140,13 +85,13 @@ def _workbook_grid(path: FilePath, layout: Layout, stack: ExitStack) -> Grid:
     for sheet in book.worksheets:
         if sheet.sheet_state == "visible":
             rows = _sheet_rows(path, sheet, formulas and formulas[sheet.title])
-            head = list(islice(rows, _HEADER_WITHIN))
+            head = list(islice(rows, HEADER_WITHIN))
             seen += head
-            likeness, header = _header(head, layout)
+            likeness, header = likeliest_header(head, _likeness(layout))
             if likeness:
                 grids[sheet.title] = likeness, Grid(header, chain(head[header[0] :], rows), None)
     if not grids:
-        raise _no_header(path, layout, seen)
+        raise _no_header(path, layout, lambda likeness: likeliest_header(seen, likeness)[0])
     most = max(likeness for likeness, _ in grids.values())
     titles = [title for title, (likeness, _) in grids.items() if likeness >= min(most, 4)]
     if len(titles) > 1:

@@ -7,8 +7,9 @@ from typing import NamedTuple
 
 from gga.formats.sheets.clock import Calendar, Moment
 from gga.formats.sheets.columns import PLANAR, SPHERICAL, Layout, misspelling_of
-from gga.formats.sheets.decimals import Decimals, is_numeral
-from gga.formats.sheets.grids import Grid, open_grid
+from gga.formats.sheets.grids import open_grid
+from gga.formats.tables.decimals import Decimals, is_numeral
+from gga.formats.tables.grid import Grid
 from gga.formats.text import FilePath, note
 from gga.model.problems import Problems, quote
 from gga.model.validate import LIMITS, too_many

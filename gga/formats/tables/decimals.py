@@ -44,8 +44,10 @@ class Decimals:
     def __init__(self, cells: Iterable[tuple[str, object]], separator: str | None) -> None:
         self._marks: dict[str, set[str]] = defaultdict(set)
         for column, cell in cells:
-            if isinstance(cell, str) and ("." in cell or "," in cell) and len(readings := _readings(cell)) == 1:
-                self._marks[column] |= readings.keys()
+            if isinstance(cell, str) and ("." in cell or "," in cell):
+                readings = _readings(cell)
+                if len(readings) == 1:
+                    self._marks[column] |= readings.keys()
         self._in_file = set().union(*self._marks.values())
         self._separator = separator
 
@@ -58,7 +60,9 @@ class Decimals:
             readings = _readings(text)
             if not readings:
                 raise ValueError(f"{quote(text)} is not a number; give digits only, without a unit")
-            value = readings[self._mark(column, text, readings) if len(set(readings.values())) > 1 else min(readings)]
+            is_ambiguous = len(set(readings.values())) > 1
+            mark = self._mark(column, text, readings) if is_ambiguous else min(readings)
+            value = readings[mark]
         if not math.isfinite(value):
             raise ValueError(f"{quote(text)} is not a finite number")
         return value
