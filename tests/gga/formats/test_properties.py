@@ -153,15 +153,19 @@ def test_any_value_at_any_key_raises_nothing_but_our_error(save, name):
         use(name, save(json.dumps(document)))
 
 
+def zipped(parts):
+    """The same bytes at any time of day, which a saved workbook's are not: each of its parts carries a date."""
+    with zipfile.ZipFile(out := io.BytesIO(), "w") as archive:
+        for name, part in parts.items():
+            archive.writestr(zipfile.ZipInfo(name), part, zipfile.ZIP_DEFLATED)
+    return out.getvalue()
+
+
 def test_a_damaged_workbook_raises_nothing_but_our_error(save):
     rng = random.Random(1)
-    content = workbook(ROWS)
-    with zipfile.ZipFile(io.BytesIO(content)) as archive:
+    with zipfile.ZipFile(io.BytesIO(workbook(ROWS))) as archive:
         parts = {name: archive.read(name) for name in archive.namelist() if name.startswith("xl/") or "Types" in name}
     for _ in range(30):
         victim = rng.choice(["xl/worksheets/sheet1.xml", rng.choice(sorted(parts))])
-        with zipfile.ZipFile(out := io.BytesIO(), "w") as archive:
-            for name, part in parts.items():
-                archive.writestr(name, damage(rng, part) if name == victim else part)
-        use("orders.csv", save(out.getvalue()))
-        use("orders.csv", save(damage(rng, content)))
+        use("orders.csv", save(zipped(parts | {victim: damage(rng, parts[victim])})))
+        use("orders.csv", save(damage(rng, zipped(parts))))

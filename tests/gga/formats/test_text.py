@@ -13,7 +13,7 @@ from gga.formats.text import printable, read_toml, write_atomic
         (b"\xef\xbb\xbf \r\n", "the file is empty"),
         (b"\x89PNG\r\n\x1a\n\0\0\0\rIHDR", "is a binary file"),
         (bytes(500), "is a binary file"),
-        (gzip.compress(b"{}"), "gzip archive"),
+        (gzip.compress(b"{}", mtime=0), "gzip archive"),
         (b"\xd0\xcf\x11\xe0\xa1\xb1", ".xls"),
         ('{"name": 1}'.encode("utf-16")[:-1], "cut-off utf-16"),
         (b"Dear carrier,\nplease deliver.", "unknown format"),
