@@ -33,12 +33,32 @@ T = TypeVar("T")
 DEFAULT_BUDGET = Budget(work=0.2)
 
 
+def revision_budget(config: Config | str | os.PathLike[str], budget: Budget | None) -> Budget | None:
+    """Choose the budget of each revision.
+
+    Args:
+        config: The configuration, as the user named it.
+        budget: The budget that the user gave, if any.
+
+    Returns:
+        That budget; else work 0.2 for the name "default", whose own is meant for a whole day; else None, which leaves
+        it to the configuration.
+    """
+    if budget is None and config == "default":
+        return DEFAULT_BUDGET
+    return budget
+
+
 @dataclass(frozen=True)
 class Revision:
     """The answer to one update.
 
-    `plan` is the whole day: as driven up to `time`, and as planned after it. `accepted` answers each new request.
-    `at_risk` lists the accepted requests for which delays leave no place at present.
+    Attributes:
+        time: The time of the update.
+        plan: The whole day: as driven up to `time`, and as planned after it.
+        accepted: For each new request, by id, whether it will be served.
+        at_risk: The accepted requests for which delays leave no place at present.
+        seconds: How long the answer took.
     """
 
     time: float
@@ -51,9 +71,17 @@ class Revision:
 class Dispatcher:
     """Plans one day of the instance's fleet, and takes it that the vehicles drive as told.
 
-    The instance's own requests count as new in the first update. `budget` holds for each revision. It defaults to
-    the configuration's own, or for the name "default" to work 0.2. With `divert=False`
-    a vehicle always completes the leg that it has begun.
+    Args:
+        instance: The fleet and the locations. Its own requests count as new in the first update.
+        policy: How the plan is revised: "gga", "insert", "rebuild", "refine" or "frozen".
+        config: The search's configuration: a `Config`, a preset's name or a file.
+        budget: Of each revision. By default the configuration's own, or work 0.2 for the name "default".
+        objective: "cost", or "fleet" to rank by vehicles first.
+        seed: Fixes the day under a budget of work or iterations.
+        divert: Whether, under traffic, a vehicle may be sent elsewhere in the middle of a leg.
+
+    Raises:
+        InputError: An argument is wrong, or the configuration is the exact solver's.
     """
 
     def __init__(
@@ -76,7 +104,7 @@ class Dispatcher:
         chosen = load_config(config)
         if chosen.solver == "exact":
             raise InputError("the exact solver cannot dispatch, as it turns no request down; choose a GGA or ALNS")
-        self._budget = given_or(budget, DEFAULT_BUDGET if config == "default" else chosen.budget)
+        self._budget = given_or(revision_budget(config, budget), chosen.budget)
         warm_up(chosen, load_config("cheung") if policy == "refine" else chosen)  # refinement is one of his operators
         self._planner = Planner(policy, chosen, self._budget, objective, int(seed))
         self._day = Day.of(instance)
@@ -96,9 +124,23 @@ class Dispatcher:
     ) -> Revision:
         """Drive on to `time`, take in the news, and revise the plan.
 
-        `locations` are added after the known ones. `durations` hold from now on, cover all locations in that order,
-        and are divided by each vehicle's speed. An instance with matrices needs them, enlarged, with new locations.
         A call that raises, or is interrupted, leaves the dispatcher as it was.
+
+        Args:
+            time: Now, on the instance's clock. It never goes back.
+            requests: New requests, each with an id of its own.
+            locations: New locations, which are added after the known ones.
+            durations: The travel times from now on, between all locations in that order. They are divided by each
+                vehicle's speed. An instance that has `durations` needs them with new locations.
+            distances: The enlarged matrix, with new locations for an instance that has `distances`.
+            budget: For this revision only.
+
+        Returns:
+            The revised plan, and the answer to each new request.
+
+        Raises:
+            InputError: An argument is wrong.
+            NoPlanError: A new request is `required`, but cannot be served.
         """
         began = perf_counter()
         if isinstance(time, bool) or not isinstance(time, Real) or not 0 <= float(time) < math.inf:
@@ -121,12 +163,14 @@ class Dispatcher:
         except KeyboardInterrupt:
             raise KeyboardInterrupt from None  # The solver's own carries a plan for the snapshot, not for the day.
         ended = day.ended()
-        entry = {"time": day.now, "new": len(new), "open": open_requests, "seconds": perf_counter() - began}
-        log = (*self._log, entry)
+        seconds = perf_counter() - began
+        log = (*self._log, {"time": day.now, "new": len(new), "open": open_requests, "seconds": seconds})
         plan = ended.plan(_search(planner, log))
         accepted = {request.id: request.id not in day.turned_down for request in new}
+
+        # Only now, when nothing can fail any more, does the dispatcher itself change.
         self._day, self._planner, self._waiting, self._log = day, planner, (), log
-        return Revision(day.now, plan, accepted, tuple(plan.search["missed"]), entry["seconds"])
+        return Revision(day.now, plan, accepted, tuple(plan.search["missed"]), seconds)
 
     def _revise(self, day: Day, planner: Planner, new: Sequence[Request], delayed: bool) -> int:
         """Change the day's orders, and return the number of requests that were open to planning."""
@@ -146,9 +190,9 @@ class Dispatcher:
         if snapshot.instance.requests:
             must = served(outline) | {request.id for request in new if request.required}
             task = snapshot.requiring(outline, must)
-            outline = planner.revise(
-                planner.with_time_in_hand(task, day.now) if day.roads.changed and outline else task
-            )
+            if day.roads.changed and outline:
+                task = planner.with_time_in_hand(task, day.now)
+            outline = planner.revise(task)
             if violations := check(snapshot.instance, build_plan(snapshot.instance, outline)).violations:
                 raise RuntimeError(f"the revised plan fails the checker, which is a bug in ggatune: {violations[0]}")
         situation.carry_out(outline)

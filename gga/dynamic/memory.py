@@ -9,7 +9,19 @@ from gga.solvers.editor import Editor
 
 
 def synchronise(population: Sequence[Outline], snapshot: Snapshot, editor: Editor) -> list[Outline]:
-    """Each individual grafted onto the trunk, with as much of its grouping as can stay. Those that fail are gone."""
+    """Bring the last revision's population up to date.
+
+    Each individual is grafted onto the trunk, which is the deliveries of the goods now on board, and keeps as much of
+    its grouping as it can.
+
+    Args:
+        population: The individuals, as plans for the last snapshot.
+        snapshot: What is left of the day now.
+        editor: An editor of the snapshot's instance. Its plan is overwritten.
+
+    Returns:
+        The individuals that still serve all that the plan in force serves, in their order.
+    """
     trunk = dict(only(snapshot.outline, snapshot.carriers))
     disposable = served(snapshot.outline) - snapshot.carriers.keys()
     grafts = (_graft(individual, trunk, disposable, snapshot, editor) for individual in population)
@@ -19,9 +31,12 @@ def synchronise(population: Sequence[Outline], snapshot: Snapshot, editor: Edito
 def _graft(
     individual: Outline, trunk: dict[str, Sequence[Step]], disposable: set[str], snapshot: Snapshot, editor: Editor
 ) -> Outline | None:
+    """One individual on the trunk, or None if a request finds no place. The steps are numbered as in the paper."""
     free = {vehicle.id: vehicle.count for vehicle in snapshot.instance.vehicles if not vehicle.under_way}
     under_way = {vehicle.id for vehicle in snapshot.instance.vehicles if vehicle.under_way}
-    routes, extra, pending = dict(trunk), [], []  # step 1
+    routes = dict(trunk)  # step 1
+    extra = []  # routes on vehicles that have not left
+    pending = []  # groups of requests, with the vehicles under way that they belong on
     claimed: set[str] = set()
     for vehicle, steps in individual:  # steps 2 and 5
         # Step 3. A route on a vehicle under way has that vehicle's finished requests in common with the trunk.
@@ -41,8 +56,13 @@ def _graft(
     editor.load([*(route for route in routes.items() if route[1]), *extra])
     missing = served(snapshot.outline) - served(editor.outline())
     for vehicles, keys in pending:  # step 4, by insertion
-        missing -= {key for key in keys if key in missing and editor.insert(key, vehicles)}
-    return editor.outline() if all(map(editor.insert, sorted(missing))) else None  # step 6
+        for key in keys:
+            if key in missing and editor.insert(key, vehicles):
+                missing.remove(key)
+    for key in sorted(missing):  # step 6
+        if not editor.insert(key):
+            return None
+    return editor.outline()
 
 
 def _delivers(steps: Sequence[Step], fixed: Sequence[Step]) -> bool:

@@ -22,7 +22,14 @@ RESCUE_SHARE = 0.3  # of a revision's budget
 
 @dataclass
 class Planner:
-    """A policy, with all that it remembers. A shallow copy is independent of its original."""
+    """A policy, with all that it remembers. A shallow copy is independent of its original.
+
+    Attributes:
+        policy, config, budget, objective, seed: As the `Dispatcher` takes them.
+        population: The last search's, which the next one starts from.
+        share_left: Of the present revision's budget.
+        searches, work, iterations: The day's totals so far.
+    """
 
     policy: str
     config: Config
@@ -30,13 +37,13 @@ class Planner:
     objective: Objective
     seed: int
     population: list[Outline] = field(default_factory=list)
-    share_left: float = 1.0  # of the present revision's budget
+    share_left: float = 1.0
     searches: int = 0
     work: float = 0.0
     iterations: int = 0
 
     def revise(self, snapshot: Snapshot) -> Outline:
-        """A plan with the required requests, and as many others as the policy finds a place for."""
+        """Return a plan with the snapshot's required requests, and as many others as the policy finds a place for."""
         editor = Editor(snapshot.instance, self.objective)
         if self.policy == "insert":
             return insert(snapshot, editor)
@@ -49,14 +56,14 @@ class Planner:
         return editor.outline()
 
     def with_time_in_hand(self, snapshot: Snapshot, now: float) -> Snapshot:
-        """The snapshot with a reserve before each deadline, unless a new request may need that time."""
+        """Return the snapshot with a reserve before each deadline after `now`, unless a new request may need it."""
         outline = snapshot.outline
         if not snapshot.is_served_by(outline):
             outline = insert(snapshot, Editor(snapshot.instance, self.objective))
         return with_reserve(snapshot, outline, now) if snapshot.is_served_by(outline) else snapshot
 
     def rescue(self, snapshot: Snapshot) -> Outline:
-        """A plan that keeps as many accepted requests as it can, after travel times have changed."""
+        """Return a plan that keeps as many of the snapshot's requests as it can, after travel times have changed."""
         editor = Editor(snapshot.instance, self.objective)
         mended = mend(snapshot, editor)
         if self.policy != "gga" or self.share_left < 1 or snapshot.is_served_by(mended):

@@ -16,8 +16,18 @@ from gga.model.problems import quote, show
 def replay(instance: Instance, plan: Plan, durations: Iterable[tuple[float, ArrayLike]] | None = None) -> CheckResult:
     """Find every rule that a plan as driven breaks, and every figure that it states wrongly.
 
-    `durations` are the (time, matrix) updates of the day, in order; by default the traffic that `plan.search` records.
     Where travel times varied, a vehicle may be diverted, end late or keep goods, and any request may be missed.
+
+    Args:
+        instance: The day, with all its locations and requests.
+        plan: A plan from `simulate` or a `Dispatcher`.
+        durations: The day's (time, matrix) updates, in order. By default the traffic that `plan.search` records.
+
+    Returns:
+        The violations, and the recomputed totals.
+
+    Raises:
+        InputError: The traffic that the plan records is malformed.
     """
     clock = Clock(instance, plan, recorded_traffic(instance, plan) if durations is None else durations)
     if not clock.varies and not (static := check(instance, plan)).ok:

@@ -16,7 +16,11 @@ from gga.model.travel import Travel, is_spherical, matrices
 
 
 def recorded_traffic(instance: Instance, plan: Plan) -> Iterator[tuple[float, ArrayLike]]:
-    """The updates of travel times that a simulated plan says it met."""
+    """Yield the (time, matrix) updates of travel times that a simulated plan says it met, if any.
+
+    Raises:
+        InputError: The plan's record of them is malformed.
+    """
     settings, seed = plan.search.get("traffic"), plan.search.get("seed")
     if settings is None:
         return
@@ -28,7 +32,16 @@ def recorded_traffic(instance: Instance, plan: Plan) -> Iterator[tuple[float, Ar
 
 
 class Clock:
-    """The travel times of the day, kept only for the roads that the plan uses."""
+    """The travel times of the day, kept only for the roads that the plan uses.
+
+    Args:
+        instance: The day.
+        plan: The plan to be replayed.
+        updates: The (time, matrix) updates of travel times, in order.
+
+    Attributes:
+        varies: Whether there was any update.
+    """
 
     def __init__(self, instance: Instance, plan: Plan, updates: Iterable[tuple[float, ArrayLike]]) -> None:
         self._instance, self._travel = instance, Travel(instance)
@@ -47,29 +60,44 @@ class Clock:
             for (here, there), durations in self._durations.items():
                 durations.append(float(matrix[self._index[here], self._index[there]]))
             for here, paces in self._paces.items():
-                row, apart = self._index[here], distance[self._index[here]] > 0
+                row = self._index[here]
+                apart = distance[row] > 0
                 paces.append(float(np.median(matrix[row, apart] / distance[row, apart])) if apart.any() else 1.0)
         self.varies = len(self._starts) > 1
 
     def allows(self, via: Via) -> bool:
-        """A vehicle is diverted only under traffic, and between two locations only where there are coordinates."""
+        """Return whether a diversion is possible: only under traffic, and mid-road only where there are coordinates."""
         has_points = self._instance.distances is None and self._instance.durations is None
         placed = via.reached or (has_points and all(getattr(via, axis) is not None for axis in self._axes))
         return self.varies and placed and via.toward in self._index
 
     def length(self, origin: str | Via, target: str | Via) -> float:
+        """Return the distance between two places, each a location's id or the point of a diversion."""
         if isinstance(origin, str) and isinstance(target, str):
             return self._travel.leg(origin, target)[0]
-        ends = (self._instance.locations[self._index[end]] if isinstance(end, str) else end for end in (origin, target))
-        pair = (
-            Location(name, **{x: getattr(end, x) for x in self._axes}) for name, end in zip("ab", ends, strict=True)
-        )
-        return Travel(replace(self._instance, locations=tuple(pair))).leg("a", "b")[0]
+        pair = self._located("origin", origin), self._located("target", target)
+        return Travel(replace(self._instance, locations=pair)).leg("origin", "target")[0]
+
+    def _located(self, name: str, place: str | Via) -> Location:
+        point = self._instance.locations[self._index[place]] if isinstance(place, str) else place
+        return Location(name, **{axis: getattr(point, axis) for axis in self._axes})
 
     def drive(
         self, here: str, point: Via | None, toward: str, time: float, until: float, speed: float
     ) -> tuple[float, float]:
-        """From `here`, or from a point past it: when the vehicle arrives or is stopped, and the share it has driven."""
+        """Drive towards a location, each part of the way at the pace then in force.
+
+        Args:
+            here: The last location reached.
+            point: The point past it from which the vehicle sets out, if any.
+            toward: The location to drive to.
+            time: When it sets out.
+            until: When it is stopped, if it has not arrived.
+            speed: The vehicle's.
+
+        Returns:
+            When it arrives or is stopped, and the share of the way that it has driven.
+        """
         durations = self._durations[here, toward]
         if point is not None:
             road = self.length(here, toward)

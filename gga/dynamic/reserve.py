@@ -14,9 +14,17 @@ RESERVE = 0.2
 
 
 def with_reserve(snapshot: Snapshot, outline: Outline, now: float) -> Snapshot:
-    """The snapshot with `outline` in force, in which no stop may move into the last fifth of its remaining time.
+    """Keep each stop out of the last fifth of the time left until its window closes.
 
-    A stop that is already there may not move later. `outline` must serve every request.
+    A stop that is already there may not move later.
+
+    Args:
+        snapshot: What is left of the day.
+        outline: A plan that serves all its requests.
+        now: The time from which the time left is counted.
+
+    Returns:
+        The snapshot with narrowed windows, `outline` in force, and every request required.
     """
     routes = build_plan(snapshot.instance, outline).routes
     starts = {(visit.request, visit.action): visit.start for route in routes for visit in route.stops}

@@ -26,22 +26,39 @@ class Place:
 
 @dataclass(frozen=True, eq=False)
 class Roads:
-    """`instance` has no requests. `points` is None if a matrix gives the distances, so that nothing lies between."""
+    """The places of a day and the ways between them.
+
+    Attributes:
+        instance: The fleet and the locations, without requests.
+        index: By id, a location's row in the matrices.
+        distance: Between all locations.
+        duration: Likewise the travel times now in force, at speed 1.
+        points: By location, x and y, or a unit vector for lat and lon. None if a matrix gives the distances, so that
+            nothing lies between two locations.
+        changed: Whether the travel times have ever been updated.
+    """
 
     instance: Instance
     index: dict[str, int]
     distance: Floats
     duration: Floats
-    points: Floats | None  # [location, axis]: x and y, or a unit vector for lat and lon
-    changed: bool = False  # whether travel times have ever been updated
+    points: Floats | None
+    changed: bool = False
 
     @staticmethod
     def of(instance: Instance) -> Roads:
+        """Return the roads of a valid instance, with its own travel times."""
         index = {location.id: at for at, location in enumerate(instance.locations)}
         return Roads(replace(instance, requests=()), index, *matrices(instance), _points(instance))
 
     def updated(self, locations: Sequence[Location], distances: ArrayLike | None, durations: ArrayLike | None) -> Roads:
-        """These roads with more locations, other travel times, or both."""
+        """Return these roads with more locations, other travel times, or both.
+
+        The arguments are those of `Dispatcher.update`.
+
+        Raises:
+            InputError: A location is not valid, or a matrix is missing, not wanted, or of the wrong shape or values.
+        """
         if distances is not None and not (locations and self.instance.distances is not None):
             raise InputError("distances can be given only with new locations, for an instance that has distances")
         size = len(self.index) + len(locations)
@@ -70,14 +87,14 @@ class Roads:
         return replace(roads, distance=distance, duration=duration, changed=self.changed)
 
     def leg(self, place: Place, target: int) -> tuple[float, float]:
-        """The distance, and the travel time at speed 1."""
+        """Return the distance from a place to the location with the index `target`, and the travel time at speed 1."""
         if place.point is None:
             return float(self.distance[place.location, target]), float(self.duration[place.location, target])
         distance, duration = self.legs(place, [target])
         return float(distance[0]), float(duration[0])
 
     def legs(self, place: Place, targets: Sequence[int]) -> tuple[Floats, Floats]:
-        """As `leg`. From a point, a vehicle keeps the pace of the road from its last location to the target."""
+        """As `leg`, for many targets. From a point, a vehicle keeps the pace of the road from its last location."""
         distance, duration = self.distance[place.location, targets], self.duration[place.location, targets]
         if place.point is None or self.points is None:
             return distance, duration
@@ -90,7 +107,7 @@ class Roads:
         return distance, distance * pace
 
     def between(self, place: Place, target: int, share: float) -> Place:
-        """The point at `share` of the straight way, or of the great circle, to `target`."""
+        """Return the point at `share` of the straight way, or of the great circle, from `place` to `target`."""
         assert self.points is not None
         origin = self.points[place.location] if place.point is None else place.point
         weights = np.array([1 - share, share])
@@ -99,7 +116,7 @@ class Roads:
         return Place(place.location, weights[0] * origin + weights[1] * self.points[target])
 
     def coordinates(self, place: Place) -> dict[str, float]:
-        """`x` and `y`, or `lat` and `lon`, as far as the place has them."""
+        """Return `x` and `y`, or `lat` and `lon`, as far as the place has them."""
         if place.point is None:
             location = vars(self.instance.locations[place.location])
             return {axis: location[axis] for axis in ("x", "y", "lat", "lon") if location[axis] is not None}

@@ -27,9 +27,21 @@ def simulate(
     traffic: Traffic | bool = False,
     progress: Callable[[float, float], None] | None = None,
 ) -> Plan:
-    """The plan as driven, checked by `replay`. The arguments up to `seed` are the `Dispatcher`'s.
+    """Drive a day on which each request becomes known at its `release`.
 
-    A seed gives every policy the same traffic. `progress(share, cost)` is called after each revision.
+    Args:
+        instance: The day.
+        policy, config, budget, objective: As the `Dispatcher` takes them. The budget holds for each revision.
+        seed: Fixes the search, and the traffic, which is the same for every policy.
+        traffic: A `Traffic`; or True for the default one; or False for none.
+        progress: Called after each revision, with the share of the revisions done and the cost as planned.
+
+    Returns:
+        The plan as driven, which has passed `replay`.
+
+    Raises:
+        InputError: An argument is wrong.
+        NoPlanError: A `required` request cannot be served when it is released.
     """
     if not isinstance(traffic, Traffic | bool):
         raise InputError(f"traffic must be True, False or a gga.Traffic, not {traffic!r}")
@@ -43,10 +55,11 @@ def simulate(
     released: dict[float, list[Request]] = defaultdict(list)
     for request in instance.requests:
         released[max(request.release, 0.0)].append(request)
-    changes = {}
+    changes = {}  # by time, the number of the slice that comes into force
     if slices:
         changes = {start: number for number, start in enumerate(slices.starts) if number}
-        changes[min([slices.starts[0], *released])] = 0
+        first_news = min([slices.starts[0], *released])
+        changes[first_news] = 0
     times = sorted({*released, *changes}) or [0.0]
     for done, time in enumerate(times, 1):
         durations = slices.durations(changes[time]) if slices and time in changes else None

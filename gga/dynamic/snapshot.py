@@ -17,28 +17,37 @@ from gga.model.plan import Outline
 
 @dataclass(frozen=True)
 class Snapshot:
-    """A vehicle under way is named after its tour. The others are pooled by type, as `idle 0`, `idle 1`, …"""
+    """What is left of a day, for a policy to plan.
+
+    Attributes:
+        instance: A vehicle under way is named after its tour. The others are pooled by kind, as `idle 0`, `idle 1`, …
+        outline: The plan in force.
+        carriers: For each request that is on board or delivered, its tour.
+        latest: Each request's last moment (see `latest_departures`).
+    """
 
     instance: Instance
-    outline: Outline  # the plan in force
-    carriers: dict[str, str]  # for each request that is on board or delivered, its tour
-    latest: Mapping[str, float]  # each request's t_latest
+    outline: Outline
+    carriers: dict[str, str]
+    latest: Mapping[str, float]
 
     def is_served_by(self, outline: Outline) -> bool:
+        """Return whether `outline` serves every request."""
         return len(served(outline)) == len(self.instance.requests)
 
     def requiring(self, outline: Outline, keys: Collection[str]) -> Snapshot:
-        """With `outline` in force, and these requests required."""
+        """Return this snapshot with `outline` in force, and the requests with these ids required."""
         requests = tuple(replace(each, required=True) if each.id in keys else each for each in self.instance.requests)
         return replace(self, instance=replace(self.instance, requests=requests), outline=outline)
 
 
 def served(outline: Outline) -> set[str]:
+    """Return the ids of the requests that have a stop in `outline`."""
     return {key for _, steps in outline for key, _ in steps}
 
 
 def only(outline: Outline, keys: Collection[str]) -> Outline:
-    """The outline with these requests and no others."""
+    """Return `outline` with only the requests that have these ids, and without the routes that this empties."""
     routes = ((vehicle, [step for step in steps if step[0] in keys]) for vehicle, steps in outline)
     return [(vehicle, steps) for vehicle, steps in routes if steps]
 
@@ -47,6 +56,14 @@ class Situation:
     """Where and when each vehicle next becomes free.
 
     A vehicle is bound to the stop that it has left for, unless it can be diverted or would come too late for it.
+
+    Args:
+        day: The day, driven up to now.
+        divert: Whether diversions are wanted. They also need traffic and coordinates.
+
+    Attributes:
+        on_board: The ids of the requests on vehicles that can still take orders.
+        outline: The plan in force, in the names of a snapshot's vehicles.
     """
 
     def __init__(self, day: Day, divert: bool) -> None:
@@ -68,19 +85,22 @@ class Situation:
         ]
 
     def still_open(self) -> set[str]:
-        """The accepted requests that are not yet past serving."""
+        """Return the ids of the accepted requests that are not yet past serving."""
         day = self._day
-        return {
-            key
-            for key, request in day.requests.items()
-            if key not in day.turned_down
-            and (key in self.on_board or key not in self._carriers)
-            and request.delivery.window[1] >= day.now
-            and (key in self.on_board or request.pickup is None or request.pickup.window[1] >= day.now)
-        } | served(self.outline)
+        keys = served(self.outline)
+        for key, request in day.requests.items():
+            if key in self.on_board:
+                stops = [request.delivery]
+            elif key in day.turned_down or key in self._carriers:
+                continue
+            else:
+                stops = [stop for stop in (request.pickup, request.delivery) if stop]
+            if all(stop.window[1] >= day.now for stop in stops):
+                keys.add(key)
+        return keys
 
     def snapshot(self, keys: Collection[str]) -> Snapshot:
-        """An instance with these requests, none of them required. Other goods on board still take their room."""
+        """Return a snapshot with the requests of these ids, none required. Other goods on board still take room."""
         day, roads = self._day, self._day.roads
         types = {tour.name: tour.vehicle.id for tour in self._free}
         idle = []
@@ -104,7 +124,7 @@ class Situation:
         return Snapshot(instance, outline, self._carriers, day.latest)
 
     def carry_out(self, outline: Outline) -> None:
-        """Give the vehicles of the day their new orders."""
+        """Give the vehicles of the day their new orders, from a plan for a snapshot."""
         day = self._day
         day.tours = [tour for tour in day.tours if tour.left or tour.vehicle.under_way]
         orders: dict[str, Iterable[Step]] = dict(outline)

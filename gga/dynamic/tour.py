@@ -17,6 +17,7 @@ HOMEWARD_RESERVE = 1.5  # Once travel times vary, an idle vehicle allows this mu
 
 
 def stop_of(request: Request, action: Action) -> Stop:
+    """Return the stop at which `action` is done for a request."""
     return request.pickup if action == "pickup" and request.pickup else request.delivery
 
 
@@ -49,7 +50,7 @@ class Tour:
     travel_time: float = 0.0
 
     def drive(self, until: float, roads: Roads, requests: Mapping[str, Request]) -> None:
-        """Follow `todo` up to a time. A stop that has been reached is served, even if that takes past `until`."""
+        """Follow `todo` up to the time `until`. A stop that has been reached is served, even if that takes longer."""
         while self.home is None and (self.heading is not None or self._set_out(until, roads, requests)):
             if not self.drive_leg(until, roads, requests):
                 return
@@ -59,7 +60,7 @@ class Tour:
             self.home = Homeward(self.depart, self.via[-1].time, self.via)
 
     def drive_leg(self, until: float, roads: Roads, requests: Mapping[str, Request]) -> bool:
-        """Drive on towards `heading`, and say whether it was reached."""
+        """Drive on towards `heading` up to the time `until`, and return whether it was reached."""
         assert self.heading is not None and self.depart is not None
         distance, duration = roads.leg(self.place, self.heading)
         duration /= self.vehicle.speed
@@ -80,7 +81,7 @@ class Tour:
         return True
 
     def divert(self, steps: Sequence[Step], roads: Roads) -> None:
-        """Take new orders in the middle of a leg."""
+        """Take `steps` as new orders in the middle of a leg."""
         assert self.heading is not None
         if steps and steps[0] == self.errand:
             self.todo = tuple(steps[1:])
@@ -91,7 +92,7 @@ class Tour:
         self.heading, self.errand, self.share, self.todo = None, None, 0.0, tuple(steps)
 
     def route(self) -> Route:
-        """The route of a tour that has been driven to its end."""
+        """Return the route of a tour that has been driven to its end."""
         pays_in_full = self.visits or not self.vehicle.under_way
         cost = (self.vehicle.fixed_cost if pays_in_full else 0.0) + self.vehicle.cost_per_distance * self.distance
         return Route(self.vehicle.id, self.distance, cost, self.visits, home=self.home, undelivered=(*self.on_board,))

@@ -17,7 +17,15 @@ SIZE_PER_DAY = 0.009  # their 9, in a day of about 1,000
 
 @dataclass(frozen=True)
 class Traffic:
-    """In each time slice, a random `share` of the roads is delayed by |N(0, size²)|; by default 0.9% of the day."""
+    """Random delays, on top of the four periods of the day.
+
+    Attributes:
+        share: Of the roads that are delayed in each time slice, from 0 to 1.
+        size: A delay is |N(0, size²)|. By default 0.9% of the day.
+
+    Raises:
+        InputError: Either is out of its range.
+    """
 
     share: float = 0.02
     size: float | None = None
@@ -32,7 +40,8 @@ class Traffic:
 class Slices:
     """The travel times of one day. They depend on the instance, the traffic and the seed, and on nothing else.
 
-    The first slice also holds before the day, and the last one after it.
+    Attributes:
+        starts: When each slice begins. The first also holds before the day, and the last one after it.
     """
 
     def __init__(self, instance: Instance, traffic: Traffic, seed: int) -> None:
@@ -47,11 +56,12 @@ class Slices:
         self.starts = [start + length * number / SLICES for number in range(SLICES)]
 
     def durations(self, number: int) -> Floats:
-        """The matrix of one slice. A slice that spans two periods takes its share of each factor."""
+        """Return the matrix of the slice with this number. One that spans two periods takes its share of each."""
         factor = np.repeat(PERIOD_FACTORS, SLICES).reshape(SLICES, -1)[number].mean()
         random = np.random.default_rng([self._seed, number])
         durations = self._free * factor
-        delayed = random.choice(durations.size, random.binomial(durations.size, self._share), replace=False)
+        how_many = random.binomial(durations.size, self._share)
+        delayed = random.choice(durations.size, how_many, replace=False)
         delays = np.abs(random.normal(0, self._size, len(delayed)))
         durations.flat[delayed] += np.where(self._free.flat[delayed] > 0, delays, 0)
         return durations

@@ -8,9 +8,14 @@ from gga.model.instance import Request
 
 
 def latest_departures(requests: Iterable[Request], roads: Roads) -> dict[str, float]:
-    """By request, the last moment at which a vehicle can leave its start, serve that request alone and get home.
+    """Find each request's last moment: the latest at which a vehicle can leave, serve it alone and get home.
 
-    It is infinite if no window or shift sets a limit, and -inf if no vehicle can serve the request at all.
+    Args:
+        requests: The requests.
+        roads: The fleet, and the travel times in force.
+
+    Returns:
+        The moments by id. One is infinite if no window or shift sets a limit, and -inf if no vehicle can serve it.
     """
     duration, index = roads.duration, roads.index
     latest = {}

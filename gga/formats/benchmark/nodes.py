@@ -15,16 +15,23 @@ _WHOLE = {"id", "pickup", "delivery", "vehicles", "requests", "size", "dimension
 
 
 class Line(NamedTuple):
+    """A line that is not blank: its number, from 1, and its words."""
+
     number: int
     words: list[str]
 
     @property
     def where(self) -> str:
+        """The line's place, for a message."""
         return f"line {self.number}"
 
 
 class Node(NamedTuple):
-    """A pickup names its `delivery` and a delivery its `pickup`; the other of the two is None."""
+    """A row of a table of nodes, and the `line` that it stands on.
+
+    A pickup names its `delivery` and a delivery its `pickup`; the other of the two is None. `vehicles` are those that
+    may serve it, or None for all.
+    """
 
     line: int
     id: str
@@ -40,25 +47,42 @@ class Node(NamedTuple):
 
     @property
     def stop(self) -> Stop:
+        """The node as a request's stop, at the location that has the node's id."""
         return Stop(self.id, (self.earliest, self.latest), self.service)
 
 
 class NodeFile:
-    """A benchmark file being read: its lines that are not blank, and the problems found on them."""
+    """A benchmark file being read.
+
+    Most methods note a problem and read on, so that the user hears of all at once; `instance` then raises.
+
+    Attributes:
+        name: The file's name without its ending.
+        lines: The lines that are not blank and have not been read yet.
+        problems: What has been found wrong so far.
+    """
 
     def __init__(self, path: FilePath) -> None:
         self.name = Path(path).stem
         self.problems = Problems(path)
-        numbered = enumerate(read_lines(path), 1)
-        self.lines: Iterator[Line] = (Line(number, words) for number, text in numbered if (words := text.split()))
+        self.lines = _lines(path)
         self._unreadable: set[str] = set()
         self._line_of: dict[tuple[str, str], int] = {}
 
     def next_line(self, what: str) -> Line:
+        """Take the next line, which should hold `what`.
+
+        Raises:
+            InputError: The file has ended. The message says that `what` is missing.
+        """
         return next(self.lines, None) or self.problems.fail("", f"the file is cut off: {what} is missing")
 
     def numbers(self, line: Line, columns: Sequence[str]) -> list[float] | None:
-        """The line's numbers, or None once what is wrong with them has been noted."""
+        """Read a line that has one number for each of `columns`.
+
+        Returns:
+            The numbers, or None once what is wrong with them has been noted.
+        """
         if len(line.words) != len(columns):
             mend = "; is the file cut off?" if len(line.words) < len(columns) else ""
             self.problems.add(
@@ -75,13 +99,18 @@ class NodeFile:
         return numbers if readable else None
 
     def needed_numbers(self, line: Line, columns: Sequence[str]) -> list[float]:
-        """The numbers of a line without which the rest cannot be read."""
+        """As `numbers`, for a line without which the rest cannot be read.
+
+        Raises:
+            InputError: The line is wrong.
+        """
         numbers = self.numbers(line, columns)
         if numbers is None:
             self.problems.raise_any()
         return numbers or []
 
     def matrix_cells(self, line: Line) -> list[float]:
+        """Return a line's numbers, however many; or zeros, once a word that is no number has been noted."""
         try:
             return list(map(float, line.words))
         except ValueError:
@@ -90,17 +119,34 @@ class NodeFile:
             return [0.0] * len(line.words)
 
     def node(self, line: Line, columns: Sequence[str] = NODE_COLUMNS, nobody: int = 0) -> Node | None:
-        """`nobody` is the number that stands for no partner."""
+        """Read a node.
+
+        Args:
+            line: Its line.
+            columns: The names of the nine columns, or of the first seven where nodes have no partners.
+            nobody: The number that stands for no partner.
+
+        Returns:
+            The node, or None once what is wrong with it has been noted.
+        """
         numbers = self.numbers(line, columns)
         if numbers is None:
             self._unreadable.add(line.words[0])
             return None
         label, x, y, demand, earliest, latest, service, *partners = numbers
-        pickup, delivery = (None if n == nobody else str(int(n)) for n in partners or (nobody, nobody))
+        named = [None if partner == nobody else str(int(partner)) for partner in partners]
+        pickup, delivery = named or (None, None)
         return Node(line.number, str(int(label)), x, y, demand, earliest, latest, service, pickup, delivery)
 
     def depot_and_stops(self, lines: Iterable[Line], columns: Sequence[str] = NODE_COLUMNS) -> tuple[Node, list[Node]]:
-        """A table whose first row is the depot."""
+        """Read a table of nodes whose first row is the depot. `columns` are as in `node`.
+
+        Returns:
+            The depot, and those other nodes that could be read.
+
+        Raises:
+            InputError: The table is empty or too long, or its depot cannot be read.
+        """
         nodes: list[Node | None] = []
         for line in lines:
             if len(nodes) > MAX_REQUESTS * (2 if "pickup" in columns else 1):
@@ -116,7 +162,7 @@ class NodeFile:
         return depot, [node for node in nodes[1:] if node]
 
     def paired(self, nodes: Sequence[Node]) -> list[Request]:
-        """A request per pickup, named after it."""
+        """Return a request for each pickup among `nodes`, named after it. Partners that do not match are noted."""
         by_id = {node.id: node for node in nodes}
         requests = []
         for node in nodes:
@@ -147,7 +193,7 @@ class NodeFile:
         return requests
 
     def fleet_at(self, depot: Node, count: float, capacity: float, line: int) -> Vehicle:
-        """The one kind of vehicle of a single-depot file, declared on `line`."""
+        """Return the one kind of vehicle of a file with one depot. `line` gave its `count` and `capacity`."""
         self.declared("vehicles", "vehicle", line)
         self.declared("shift", "vehicle", depot.line)
         shift = (depot.earliest, depot.latest)
@@ -160,7 +206,20 @@ class NodeFile:
     def instance(
         self, nodes: Sequence[Node], vehicles: Sequence[Vehicle], requests: Sequence[Request], **more: Any
     ) -> Instance:
-        """The valid instance, or an InputError that gives each problem's line. `more` overrides Instance's fields."""
+        """Put the parts together, and validate them.
+
+        Args:
+            nodes: All nodes, which become the locations.
+            vehicles: The fleet. Each must have been `declared`.
+            requests: The requests, whose stops are at the nodes.
+            **more: Further fields of the Instance, or other values for its `name` and `locations`.
+
+        Returns:
+            The valid instance.
+
+        Raises:
+            InputError: It is not valid, or a problem was noted earlier. Each is given with its line.
+        """
         fields = {"name": self.name, "locations": tuple(Location(node.id, node.x, node.y) for node in nodes)} | more
         instance = Instance(vehicles=tuple(vehicles), requests=tuple(requests), **fields)  # type: ignore[arg-type]
         node_line = {node.id: node.line for node in nodes}
@@ -171,7 +230,8 @@ class NodeFile:
                 where = f"line {nodes[fault.item].line}, {fault.key}"
             elif fault.part == "vehicles":
                 name = vehicles[fault.item].id
-                where = f"line {self._line_of.get((fault.key, name)) or self._line_of['vehicles', name]}, {fault.key}"
+                line = self._line_of.get((fault.key, name)) or self._line_of["vehicles", name]
+                where = f"line {line}, {fault.key}"
             else:
                 request = requests[fault.item]
                 stop = request.delivery if fault.key.startswith("delivery") else request.pickup or request.delivery
@@ -182,7 +242,12 @@ class NodeFile:
 
 
 class Header:
-    """The `KEY: value` lines at the top of a file. `end` is the first line after them."""
+    """The `KEY: value` lines at the top of a file, which are taken from it.
+
+    Attributes:
+        entries: By key in capitals, the line with the value's words.
+        end: The first line after the header.
+    """
 
     def __init__(self, file: NodeFile) -> None:
         self._file = file
@@ -196,12 +261,24 @@ class Header:
             self.entries[key] = Line(self.end.number, value.split())
 
     def text(self, key: str) -> str:
+        """Return the value of `key`, or an empty text if the header lacks it."""
         return " ".join(self.entries[key].words) if key in self.entries else ""
 
     def number(self, key: str) -> float:
+        """Return the value of `key` as a number.
+
+        Raises:
+            InputError: The header lacks the key, or its value is not one number.
+        """
         if key not in self.entries:
             self._file.problems.fail("", f"the header line '{key}: …' is missing")
         return self._file.needed_numbers(self.entries[key], [key.lower()])[0]
+
+
+def _lines(path: FilePath) -> Iterator[Line]:
+    for number, text in enumerate(read_lines(path), 1):
+        if words := text.split():
+            yield Line(number, words)
 
 
 def _number(word: str) -> float:
@@ -212,4 +289,5 @@ def _number(word: str) -> float:
 
 
 def is_number(word: str) -> bool:
+    """Return whether `word` is a finite number."""
     return math.isfinite(_number(word))

@@ -11,6 +11,17 @@ _NOBODY = -1
 
 
 def read(path: FilePath) -> Instance:
+    """Read a file of Ropke & Pisinger's, with a note that their objective is not ours.
+
+    Args:
+        path: The file.
+
+    Returns:
+        A valid instance with a kind for each vehicle. A request is named after its pickup's node.
+
+    Raises:
+        InputError: The file is damaged or breaks a rule. Each problem is given with its line.
+    """
     file = NodeFile(path)
     first = file.next_line("the first line")
     size, fleet_size, _, time_weight, _ = file.needed_numbers(first, ("requests", "vehicles", "alpha", "beta", "gamma"))
@@ -21,9 +32,19 @@ def read(path: FilePath) -> Instance:
     lines = (file.next_line(f"node {i + 1} of {2 * size:.0f}") for i in range(2 * int(size)))
     stops = [node for line in lines if (node := _node(file, line))]
 
+    terminals, vehicles = _fleet(file, int(fleet_size))
+    if extra := next(file.lines, None):
+        file.problems.add(extra.where, "follows the last vehicle; correct the numbers on the first line")
+    instance = file.instance(stops + terminals, vehicles, file.paired(stops))
+    note(path, f"only distance is optimised; Ropke & Pisinger's objective also weighs time (by {show(time_weight)})")
+    return instance
+
+
+def _fleet(file: NodeFile, size: int) -> tuple[list[Node], list[Vehicle]]:
+    """The next `size` lines: the places where vehicles start and end, and the vehicles."""
     terminals, vehicles = [], []
-    for i in range(int(fleet_size)):
-        line = file.next_line(f"vehicle {i + 1} of {fleet_size:.0f}")
+    for i in range(size):
+        line = file.next_line(f"vehicle {i + 1} of {size}")
         if numbers := file.numbers(line, _VEHICLE_COLUMNS):
             label, start_x, start_y, end_x, end_y, capacity, earliest, latest = numbers
             name = str(int(label))
@@ -34,11 +55,7 @@ def read(path: FilePath) -> Instance:
                 terminals.append(end)
             file.declared("vehicles", name, line.number)
             vehicles.append(Vehicle(id=name, start=start.id, end=end.id, capacity=capacity, shift=(earliest, latest)))
-    if extra := next(file.lines, None):
-        file.problems.add(extra.where, "follows the last vehicle; correct the numbers on the first line")
-    instance = file.instance(stops + terminals, vehicles, file.paired(stops))
-    note(path, f"only distance is optimised; Ropke & Pisinger's objective also weighs time (by {show(time_weight)})")
-    return instance
+    return terminals, vehicles
 
 
 def _node(file: NodeFile, line: Line) -> Node | None:

@@ -14,7 +14,17 @@ _COLUMNS = ("id", "lat", "lon", "demand", "earliest", "latest", "service", "pick
 
 
 def read(path: FilePath) -> Instance:
-    """The minutes are the distance too. The fleet is unlimited, which a vehicle per request amounts to."""
+    """Read a file of Sartori & Buriol's.
+
+    Args:
+        path: The file.
+
+    Returns:
+        A valid instance in which the minutes are the distance too. The unlimited fleet has a vehicle per request.
+
+    Raises:
+        InputError: The file is damaged or breaks a rule. Each problem is given with its line.
+    """
     file = NodeFile(path)
     header = Header(file)
     size, capacity = int(header.number("SIZE")), header.number("CAPACITY")
@@ -22,7 +32,8 @@ def read(path: FilePath) -> Instance:
         file.problems.fail("SIZE", too_many("requests", size // 2))
     if header.end.words[0].upper() != "NODES":
         file.problems.fail(header.end.where, "NODES must follow the header")
-    depot, stops = file.depot_and_stops(takewhile(lambda line: line.words[0].upper() != "EDGES", file.lines), _COLUMNS)
+    node_lines = takewhile(lambda line: line.words[0].upper() != "EDGES", file.lines)
+    depot, stops = file.depot_and_stops(node_lines, _COLUMNS)
     nodes = [depot, *stops]
     if len(nodes) != size:
         file.problems.fail("SIZE", f"is {size}, but {len(nodes)} nodes could be read; is the file cut off?")

@@ -22,6 +22,15 @@ Nodes = dict[int, tuple[str, Action]]
 
 
 def dumps(plan: Plan, instance: Instance) -> str:
+    """Write a plan in SINTEF's layout.
+
+    Args:
+        plan: The plan. Only the order of its stops is kept.
+        instance: Its instance, which gives the stops their numbers.
+
+    Returns:
+        The file's text.
+    """
     number = {stop: node for node, stop in _nodes(instance).items()}
     header = {"Instance name": plan.instance, "Authors": "ggatune", "Reference": f"ggatune {__version__}"}
     if len(instance.vehicles) > 1:
@@ -35,7 +44,18 @@ def dumps(plan: Plan, instance: Instance) -> str:
 
 
 def read(path: FilePath, instance: Instance) -> Plan:
-    """A request that is on no route and that the header does not list is left for the checker to miss."""
+    """Read a solution, and schedule its routes.
+
+    Args:
+        path: The file.
+        instance: The instance that it solves.
+
+    Returns:
+        The plan, unchecked. A request that is on no route and not listed in the header is left for `check` to miss.
+
+    Raises:
+        InputError: A line is no whole route, or the header does not fit the routes.
+    """
     problems = Problems(path)
     routes: list[tuple[int, list[int]]] = []
     lists: dict[str, list[str]] = {}

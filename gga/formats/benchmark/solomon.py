@@ -8,6 +8,17 @@ from gga.model.instance import Instance, Request
 
 
 def read(path: FilePath) -> Instance:
+    """Read a file of Solomon's.
+
+    Args:
+        path: The file.
+
+    Returns:
+        A valid instance with one kind of vehicle. A request is named after its customer's node.
+
+    Raises:
+        InputError: The file is damaged or breaks a rule. Each problem is given with its line.
+    """
     file = NodeFile(path)
     title = file.next_line("the name")
     fleet = _after_headings(file, "the number and capacity of the vehicles", "NUMBER")

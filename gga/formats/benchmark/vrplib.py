@@ -29,7 +29,17 @@ Sections = dict[str, list[Line]]
 
 
 def read(path: FilePath) -> Instance:
-    """Without a VEHICLES line the fleet is unlimited."""
+    """Read a VRPLIB file.
+
+    Args:
+        path: The file.
+
+    Returns:
+        A valid instance. Without a VEHICLES line its fleet is unlimited.
+
+    Raises:
+        InputError: The file is damaged or breaks a rule. Each problem is given with its line.
+    """
     file = NodeFile(path)
     header = Header(file)
     if (kind := header.text("TYPE")).upper() not in ("PDPTW", "PDP", "VRPPDTW", "VRPPD", ""):

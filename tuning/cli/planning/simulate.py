@@ -1,41 +1,97 @@
 """`ggatune simulate`."""
 
-from dataclasses import replace
+from dataclasses import asdict, dataclass, replace
 from typing import TYPE_CHECKING, Annotated, Literal
 
 from typer import Option
 
 import gga
 from gga.errors import InputError
-from gga.model.plan import Plan
+from gga.model.plan import Objective, Plan
 from tuning.cli import options, output
 from tuning.cli.plans import hand_over
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
+Policy = Annotated[
+    Literal["gga", "insert", "rebuild", "refine", "frozen"], Option("--policy", help="How the plan is revised.")
+]
+Urgency = Annotated[
+    float | None, Option("--urgency", metavar="A", help="Release each request at A (0 to 1) of its last moment.")
+]
+Known = Annotated[
+    float | None,
+    Option("--known", metavar="Q", help="Release a share Q at the start, and the others at their last moment."),
+]
+WithTraffic = Annotated[bool, Option("--traffic", help="Vary travel times by period, and delay some roads.")]
+DelayShare = Annotated[
+    float | None, Option("--delay-share", metavar="P", help="The share of roads delayed at a time; by default 0.02.")
+]
+DelaySize = Annotated[
+    float | None, Option("--delay-size", metavar="T", help="The scale of a delay; by default 0.9% of the day.")
+]
+
+
+@dataclass(frozen=True)
+class _Releases:
+    """The flags that say when requests become known. With neither, each has its own `release`."""
+
+    urgency: float | None
+    known: float | None
+
+    def __post_init__(self) -> None:
+        if self.urgency is not None and self.known is not None:
+            raise InputError("--urgency and --known each set the release times; give only one")
+
+    def applied_to(self, instance: gga.Instance, seed: int) -> gga.Instance:
+        return options.with_releases(instance, self.urgency, self.known, seed)
+
+    def recorded_in(self, plan: Plan) -> Plan:
+        """`ggatune check` needs them to replay the day."""
+        return replace(plan, search={**plan.search, **asdict(self)})
+
+
+@dataclass(frozen=True)
+class _Dispatch:
+    """The flags that say how the plan is revised."""
+
+    policy: str
+    config: str
+    settings: list[str] | None
+    budget: "gga.Budget | None"
+    objective: Objective
+    seed: int
+
+    def drive(self, instance: gga.Instance, traffic: "gga.Traffic | bool") -> Plan:
+        from gga.dynamic.dispatcher import revision_budget
+        from tuning.picker.choice import choose_config
+
+        budget = revision_budget(self.config, self.budget)
+        config = choose_config(self.config, instance, budget=budget, objective=self.objective)
+        config = options.with_settings(config, self.settings)
+        with output.progress_bar("simulating") as show:
+            return gga.simulate(
+                instance,
+                self.policy,
+                config,
+                budget=budget,
+                objective=self.objective,
+                seed=self.seed,
+                traffic=traffic,
+                progress=lambda share, cost: show(share, f"planned {cost:.2f}"),
+            )
+
 
 def simulate(
     instance: options.InstanceFile,
     fleet: options.Fleet = None,
-    policy: Annotated[
-        Literal["gga", "insert", "rebuild", "refine", "frozen"], Option("--policy", help="How the plan is revised.")
-    ] = "gga",
-    urgency: Annotated[
-        float | None, Option("--urgency", metavar="A", help="Release each request at A (0 to 1) of its last moment.")
-    ] = None,
-    known: Annotated[
-        float | None,
-        Option("--known", metavar="Q", help="Release a share Q at the start, and the others at their last moment."),
-    ] = None,
-    traffic: Annotated[bool, Option("--traffic", help="Vary travel times by period, and delay some roads.")] = False,
-    delay_share: Annotated[
-        float | None,
-        Option("--delay-share", metavar="P", help="The share of roads delayed at a time; by default 0.02."),
-    ] = None,
-    delay_size: Annotated[
-        float | None, Option("--delay-size", metavar="T", help="The scale of a delay; by default 0.9% of the day.")
-    ] = None,
+    policy: Policy = "gga",
+    urgency: Urgency = None,
+    known: Known = None,
+    traffic: WithTraffic = False,
+    delay_share: DelayShare = None,
+    delay_size: DelaySize = None,
     config: options.ConfigName = "default",
     settings: options.Settings = None,
     seconds: options.Seconds = None,
@@ -52,35 +108,24 @@ def simulate(
     The budget holds for each revision. Without a budget flag it is work 0.2 for `default`, and the configuration's
     own for any other.
     """
-    from gga.dynamic.dispatcher import DEFAULT_BUDGET
-    from tuning.picker.choice import choose_config
-
-    budget = options.budget_from(seconds, work, iterations) or (DEFAULT_BUDGET if config == "default" else None)
-    if urgency is not None and known is not None:
-        raise InputError("--urgency and --known each set the release times; give only one")
-    delays = {name: value for name, value in (("share", delay_share), ("size", delay_size)) if value is not None}
-    if delays and not traffic:
-        raise InputError("--delay-share and --delay-size shape the traffic; add --traffic")
-    conditions = gga.Traffic(**delays) if traffic else False
+    budget = options.budget_from(seconds, work, iterations)
+    dispatch = _Dispatch(policy, config, settings, budget, objective, seed)
+    releases = _Releases(urgency, known)
+    delays = _traffic(traffic, delay_share, delay_size)
     output.require_writable(out, options.PLAN_SUFFIXES, inputs=(instance, fleet))
     output.require_writable(plot, options.PLOT_SUFFIXES)
-    problem = options.with_releases(gga.read_instance(instance, fleet), urgency, known, seed)
-    chosen = options.with_settings(choose_config(config, problem, budget=budget, objective=objective), settings)
 
-    with output.progress_bar("simulating") as show:
-        plan = gga.simulate(
-            problem,
-            policy,
-            chosen,
-            budget=budget,
-            objective=objective,
-            seed=seed,
-            traffic=conditions,
-            progress=lambda share, cost: show(share, f"planned {cost:.2f}"),
-        )
-    plan = replace(plan, search={**plan.search, "urgency": urgency, "known": known})
+    day = releases.applied_to(gga.read_instance(instance, fleet), seed)
+    plan = releases.recorded_in(dispatch.drive(day, delays))
+    hand_over(day, plan, out=out, plot=plot, draw=_draw, as_json=as_json, footer=_how_driven(plan))
 
-    hand_over(problem, plan, out=out, plot=plot, draw=_draw, as_json=as_json, footer=_how_driven(plan))
+
+def _traffic(wanted: bool, share: float | None, size: float | None) -> "gga.Traffic | bool":
+    """The traffic that the three flags describe, or False for none."""
+    given = {name: value for name, value in (("share", share), ("size", size)) if value is not None}
+    if given and not wanted:
+        raise InputError("--delay-share and --delay-size shape the traffic; add --traffic")
+    return gga.Traffic(**given) if wanted else False
 
 
 def _draw(instance: gga.Instance, plan: Plan) -> "Figure":
