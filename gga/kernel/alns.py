@@ -5,8 +5,8 @@ from math import log
 from gga.kernel import work
 from gga.kernel.chance import below, choose, credit, uniform
 from gga.kernel.fleet import drop_route
-from gga.kernel.jit import inline, kernel
 from gga.kernel.mutation import list_served
+from gga.kernel.native.jit import inline, kernel
 from gga.kernel.operators import Group, Noise, Removal, Repair
 from gga.kernel.plans import BEST, fitness, keep_if_best, plan_hash
 from gga.kernel.ranking import exchange, select

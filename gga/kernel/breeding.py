@@ -5,8 +5,8 @@ from gga.kernel.chance import apply, below, choose, credit, happens, scramble
 from gga.kernel.construction import construct
 from gga.kernel.crossover import cross
 from gga.kernel.education import educate
-from gga.kernel.jit import inline, kernel
 from gga.kernel.mutation import mutate
+from gga.kernel.native.jit import inline, kernel
 from gga.kernel.operators import Group, Move, Replacement
 from gga.kernel.plans import keep_if_best, load, store
 from gga.kernel.repair import repair

@@ -3,9 +3,9 @@
 from numpy import int64, uint64
 
 from gga.kernel import work
-from gga.kernel.jit import inline, kernel
+from gga.kernel.native.jit import inline, kernel
+from gga.kernel.native.struct import Floats, Ints
 from gga.kernel.state import Search
-from gga.kernel.struct import Floats, Ints
 
 
 @inline

@@ -2,7 +2,7 @@
 
 from gga.kernel import work
 from gga.kernel.chance import scramble
-from gga.kernel.jit import kernel
+from gga.kernel.native.jit import kernel
 from gga.kernel.state import Search
 
 

@@ -4,7 +4,7 @@ from math import inf
 
 from gga.kernel.chance import apply, below, shuffle
 from gga.kernel.insertion import scan_all, scan_fleet, scan_route
-from gga.kernel.jit import call_at, inline, kernel
+from gga.kernel.native.jit import call_at, inline, kernel
 from gga.kernel.operators import Construction, Group
 from gga.kernel.plans import finish_assembly, start_assembly
 from gga.kernel.repair import insert_by_regret, insert_in_order

@@ -2,7 +2,7 @@
 
 from gga.kernel import work
 from gga.kernel.chance import below, choose
-from gga.kernel.jit import call_at, kernel
+from gga.kernel.native.jit import call_at, kernel
 from gga.kernel.operators import Crossover, Group
 from gga.kernel.plans import finish_assembly, start_assembly, take_gene
 from gga.kernel.state import NONE, Search

@@ -3,7 +3,7 @@
 from math import inf
 
 from gga.kernel.insertion import scan_all
-from gga.kernel.jit import kernel
+from gga.kernel.native.jit import kernel
 from gga.kernel.routes import place, remove, sweep, unlist
 from gga.kernel.state import NONE, Search
 

@@ -5,7 +5,7 @@ from math import log
 from gga.kernel import work
 from gga.kernel.chance import below, happens, share_spent, uniform
 from gga.kernel.columns import pool_route
-from gga.kernel.jit import inline, kernel
+from gga.kernel.native.jit import inline, kernel
 from gga.kernel.operators import Group, Move
 from gga.kernel.plans import BEST, fitness, keep_if_best, plan_hash
 from gga.kernel.rollback import begin, commit, roll_back
@@ -98,8 +98,9 @@ def _take_steps(search: Search, steps: int, heat: float, focused: int) -> None:
     search.blink = search.settings.blink_rate
     for _ in range(steps):
         centre = 2 * search.focus[below(search, focused)] + below(search, 2) if focused else below(search, stops)
+        accepted = _step(search, centre, heat)
         # Storing a plan costs as much as the instance is large, so on a large one not every new best is stored.
-        if _step(search, centre, heat) and search.work - search.stored > 4 * work.COPY * stops and keep_if_best(search):
+        if accepted and search.work - search.stored > 4 * work.COPY * stops and keep_if_best(search):
             search.stored = search.work
     search.blink = 0.0
 

@@ -10,7 +10,7 @@ from gga.kernel import work
 from gga.kernel.chance import below, happens, uniform
 from gga.kernel.education import count_move
 from gga.kernel.insertion import scan_near
-from gga.kernel.jit import inline, kernel
+from gga.kernel.native.jit import inline, kernel
 from gga.kernel.operators import Move
 from gga.kernel.plans import BEST, keep_if_best, plan_hash
 from gga.kernel.ranking import sort

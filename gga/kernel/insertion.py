@@ -4,7 +4,7 @@ from math import inf
 
 from gga.kernel import work
 from gga.kernel.chance import happens, new_stamp
-from gga.kernel.jit import inline, kernel
+from gga.kernel.native.jit import inline, kernel
 from gga.kernel.state import NONE, Search
 
 
@@ -74,18 +74,10 @@ def _scan_pair(search: Search, request: int, slot: int, best: float) -> float:
     kind, goods = problem.kinds[route.kind], problem.requests[request]
     pickup, delivery = problem.stops[2 * request], problem.stops[2 * request + 1]
     p, d = pickup.location, delivery.location
-    to_p, from_p, to_d, from_d = (
-        problem.distance_back[p],
-        problem.distance[p],
-        problem.distance_back[d],
-        problem.distance[d],
-    )
-    time_to_p, time_from_p, time_to_d, time_from_d = (
-        problem.time_back[p],
-        problem.time[p],
-        problem.time_back[d],
-        problem.time[d],
-    )
+    to_p, from_p = problem.distance_back[p], problem.distance[p]
+    to_d, from_d = problem.distance_back[d], problem.distance[d]
+    time_to_p, time_from_p = problem.time_back[p], problem.time[p]
+    time_to_d, time_from_d = problem.time_back[d], problem.time[d]
     room, pace, shortcut = kind.capacity - goods.quantity, kind.pace, problem.shortcut
     slack = problem.time_shortcut * pace
     first, last = route.first, route.first + route.size

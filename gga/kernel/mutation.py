@@ -2,7 +2,7 @@
 
 from gga.kernel import work
 from gga.kernel.chance import below, choose, happens, share_spent, spin, uniform
-from gga.kernel.jit import call_at, inline, kernel
+from gga.kernel.native.jit import call_at, inline, kernel
 from gga.kernel.operators import Group, RequestMutation, VehicleMutation
 from gga.kernel.ranking import select
 from gga.kernel.routes import dissolve, remove

@@ -2,7 +2,7 @@
 
 from gga.kernel import work
 from gga.kernel.chance import new_stamp
-from gga.kernel.jit import inline, kernel
+from gga.kernel.native.jit import inline, kernel
 from gga.kernel.routes import book, open_route, refresh, route_hash, set_stop, sweep, tidy
 from gga.kernel.state import NONE, Search
 
@@ -60,13 +60,8 @@ def store(search: Search, row: int) -> None:
         route, gene = routes.table[routes.order[i]], search.plans.genes[row, i]
         for k in range(route.size):
             stops[end + k] = routes.visits[route.first + 1 + k].stop
-        gene.begin, gene.end, gene.kind, gene.cost, gene.hash = (
-            end,
-            end + route.size,
-            route.kind,
-            route.cost,
-            route.hash,
-        )
+        gene.begin, gene.end = end, end + route.size
+        gene.kind, gene.cost, gene.hash = route.kind, route.cost, route.hash
         end += route.size
         routes.cost += route.cost
     plan.routes, plan.counted, plan.unserved, plan.cost = routes.count, routes.counted, routes.waiting, routes.cost

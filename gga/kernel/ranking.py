@@ -1,7 +1,7 @@
 """Ordering the scratch lists `items` and `keys` together, without allocating."""
 
 from gga.kernel import work
-from gga.kernel.jit import inline, kernel
+from gga.kernel.native.jit import inline, kernel
 from gga.kernel.state import Search
 
 

@@ -5,7 +5,7 @@ from math import inf
 from gga.kernel import work
 from gga.kernel.chance import shuffle, uniform
 from gga.kernel.insertion import is_free, scan_all, scan_route
-from gga.kernel.jit import inline, kernel
+from gga.kernel.native.jit import inline, kernel
 from gga.kernel.operators import Repair
 from gga.kernel.routes import place, unlist
 from gga.kernel.state import NONE, Search
@@ -37,9 +37,8 @@ def _price(search: Search, request: int, slot: int, noise: float, tabu: bool) ->
     cost = scan_route(search, request, slot, search.offers[request].alone + noise + 1e-9)
     if cost == inf:
         return cost
-    return _disturb(search, cost, noise) + (
-        search.problem.penalty if tabu and search.routes.left[request] == slot else 0
-    )
+    returns = tabu and search.routes.left[request] == slot
+    return _disturb(search, cost, noise) + (search.problem.penalty if returns else 0)
 
 
 @kernel

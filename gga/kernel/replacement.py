@@ -4,8 +4,8 @@ from math import ceil
 
 from gga.kernel import work
 from gga.kernel.chance import shuffle
-from gga.kernel.jit import inline, kernel
 from gga.kernel.mutation import age_history, remember_pairs
+from gga.kernel.native.jit import inline, kernel
 from gga.kernel.operators import Replacement
 from gga.kernel.ranking import sort
 from gga.kernel.state import Search

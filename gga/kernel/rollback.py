@@ -2,7 +2,7 @@
 
 from gga.kernel import work
 from gga.kernel.chance import new_stamp
-from gga.kernel.jit import kernel
+from gga.kernel.native.jit import kernel
 from gga.kernel.routes import book, make_room, route_hash, sweep
 from gga.kernel.state import NONE, Search
 

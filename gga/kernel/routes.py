@@ -5,7 +5,7 @@ Every function leaves all routes feasible, and every request either in a route o
 
 from gga.kernel import work
 from gga.kernel.chance import scramble
-from gga.kernel.jit import inline, kernel
+from gga.kernel.native.jit import inline, kernel
 from gga.kernel.state import NONE, Search
 
 ROUNDING = 2.5e-7

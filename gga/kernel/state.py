@@ -12,7 +12,7 @@ from numpy import int32 as i4
 from numpy import int64 as i8
 from numpy import uint32 as u4
 
-from gga.kernel.struct import Array, Floats, Floats2, Ints, Ints2, Longs, Longs2, Struct, record
+from gga.kernel.native.struct import Array, Floats, Floats2, Ints, Ints2, Longs, Longs2, Struct, record
 
 NONE = -1
 

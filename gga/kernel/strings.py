@@ -5,7 +5,7 @@ from math import inf
 from gga.kernel import work
 from gga.kernel.chance import below, happens, new_stamp, uniform
 from gga.kernel.insertion import scan_near
-from gga.kernel.jit import inline, kernel
+from gga.kernel.native.jit import inline, kernel
 from gga.kernel.plans import fitness, penalty
 from gga.kernel.ranking import sort
 from gga.kernel.routes import place, release, tidy, unlist

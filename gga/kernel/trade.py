@@ -4,7 +4,7 @@ from math import inf
 
 from gga.kernel import work
 from gga.kernel.chance import below, spin
-from gga.kernel.jit import inline, kernel
+from gga.kernel.native.jit import inline, kernel
 from gga.kernel.routes import book, refresh, tidy, touch
 from gga.kernel.state import NONE, Search
 

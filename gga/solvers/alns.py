@@ -37,7 +37,8 @@ def run_adaptive(workspace: Workspace, params: Params, meter: Meter) -> None:
 
 
 def _anneal(search: Search, params: Params, meter: Meter, until: float, shrinking: bool) -> None:
-    requests, segment, cooling = len(search.problem.requests), params["segment"], params["cooling"]
+    requests = len(search.problem.requests)
+    segment, cooling = params["segment"], params["cooling"]
     most = max(1, min(params["most_removed"], int(params["removal_share"] * requests)))
     fewest = params["fewest_removed"]
     if most < fewest:  # so small an instance that the published range is empty
@@ -61,7 +62,6 @@ def _anneal(search: Search, params: Params, meter: Meter, until: float, shrinkin
 def _adapt(search: Search, uses: np.ndarray, reaction: float) -> None:
     """At a segment's end, each weight moves towards its operator's mean score."""
     weights, tried = search.settings.weights, uses > 0
-    weights[tried] = np.maximum(
-        _LEAST_WEIGHT, (1 - reaction) * weights[tried] + reaction * search.scores[tried] / uses[tried]
-    )
+    moved = (1 - reaction) * weights[tried] + reaction * search.scores[tried] / uses[tried]
+    weights[tried] = np.maximum(_LEAST_WEIGHT, moved)
     search.scores[:] = 0

@@ -13,7 +13,16 @@ Progress = Callable[[float, float], None]
 
 @dataclass(frozen=True, kw_only=True)
 class Budget:
-    """Exactly one of `work` (a unit is about a second, yet the same on every machine), `seconds` or `iterations`."""
+    """How long a search may go on. Give exactly one of the three.
+
+    Args:
+        work: Counted steps. A unit is about a second of one core, yet gives the same plan on every machine.
+        seconds: Wall time of the search, without start-up and reading.
+        iterations: Generations, or steps of ALNS.
+
+    Raises:
+        InputError: None or several are given, or the amount is not a number above 0.
+    """
 
     work: float | None = None
     seconds: float | None = None
@@ -42,6 +51,7 @@ class Budget:
 
 
 def given_or(given: Budget | None, fallback: Budget) -> Budget:
+    """A caller's budget, or else the fallback. Raises `InputError` for what is not a `Budget`, such as a number."""
     if given is not None and not isinstance(given, Budget):
         raise InputError(f"the budget must be a Budget, such as Budget(work=0.1), not {given!r}")
     return given or fallback

@@ -26,7 +26,19 @@ _UNITS = ("work", "seconds", "iterations")
 
 @dataclass(frozen=True)
 class Config:
-    """A solver with a value for each of its parameters. Those not given are filled in with their defaults."""
+    """A solver with a value for each of its parameters.
+
+    Args:
+        solver: "gga", "alns" or "exact".
+        params: Values by parameter name, as docs/solving.md lists them. One that is left out gets the value that
+            switches its feature off, not the value of the preset `default`.
+        budget: Used where `solve` is given none.
+        name: Stated in the plans that it finds.
+        tuned_for: What a study records in its exports: the class, the budget and the gain.
+
+    Raises:
+        InputError: The solver or a parameter is unknown, or a value is out of range. All faults are listed.
+    """
 
     solver: str = "gga"
     params: Params = field(default_factory=dict)
@@ -36,7 +48,8 @@ class Config:
 
     def __post_init__(self) -> None:
         declared = _declared(self.solver)
-        values, faults = {name: one.check(one.default) for name, one in declared.items()}, []
+        values = {name: one.check(one.default) for name, one in declared.items()}
+        faults = []
         for name, value in self.params.items():
             try:
                 values[name] = _parameter(self.solver, name).check(value)
@@ -49,7 +62,15 @@ class Config:
     def with_params(self, changes: Mapping[str, Any]) -> "Config":
         """A copy with some parameters changed.
 
-        A key such as `repair.greedy` sets one weight; the weights not named share the rest in their old proportions.
+        Args:
+            changes: New values by name. A key such as `repair.greedy` sets one weight; the weights not named share
+                the rest in their old proportions.
+
+        Returns:
+            The new configuration, with the same name and budget.
+
+        Raises:
+            InputError: A name is unknown, or a value is out of range.
         """
         params = self.params | {key: value for key, value in changes.items() if "." not in key}
         named: dict[str, dict[str, Any]] = {}
@@ -81,11 +102,23 @@ def _parameter(solver: str, name: str) -> Any:
 
 @cache
 def preset_names() -> tuple[str, ...]:
+    """Of the shipped presets, sorted."""
     return tuple(sorted(path.stem for path in shipped("presets").glob("*.toml")))
 
 
 def load_config(source: Config | str | PathLike[str] = "default", solver: str | None = None) -> Config:
-    """A preset by name, or a file. With a `solver`, "default" means that solver's own preset."""
+    """Read a configuration.
+
+    Args:
+        source: A preset's name, the path of a TOML file, or a `Config`, which is returned as it is.
+        solver: The solver that it must be for. With it, "default" means that solver's own preset.
+
+    Returns:
+        The configuration, named after its preset or file.
+
+    Raises:
+        InputError: There is no such preset or file, the file is not valid, or it is for another solver.
+    """
     if solver is not None:
         _declared(solver)
     if isinstance(source, Config):
@@ -130,11 +163,27 @@ def _refuse_unknown(table: Mapping[str, Any], known: tuple[str, ...], where: str
 
 def config_text(config: Config) -> str:
     """As TOML, with every parameter written out, so that the file depends on no preset."""
-    document = {"format": FORMAT, "solver": config.solver, "params": config.params, "budget": config.budget.as_dict()}
-    return tomli_w.dumps(document | ({"tuned_for": config.tuned_for} if config.tuned_for else {}))
+    document: dict[str, Any] = {
+        "format": FORMAT,
+        "solver": config.solver,
+        "params": config.params,
+        "budget": config.budget.as_dict(),
+    }
+    if config.tuned_for:
+        document["tuned_for"] = config.tuned_for
+    return tomli_w.dumps(document)
 
 
 def write_config(config: Config, path: str | PathLike[str]) -> None:
+    """Write a configuration as TOML, with every parameter, so that the file depends on no preset.
+
+    Args:
+        config: What to write.
+        path: The file, which is replaced whole or not at all.
+
+    Raises:
+        InputError: The file cannot be written.
+    """
     write_atomic(path, config_text(config))
 
 

@@ -4,8 +4,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from gga.kernel import jit
 from gga.kernel.editing import insert_request, remove_request
+from gga.kernel.native import jit
 from gga.kernel.papers.refinement import refine
 from gga.kernel.plans import load, store
 from gga.model.instance import Instance

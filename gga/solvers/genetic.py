@@ -6,7 +6,7 @@ from importlib import import_module
 from gga.kernel.breeding import adopt, breed, populate
 from gga.kernel.education import anneal, count_move
 from gga.kernel.fleet import shrink_fleet
-from gga.kernel.jit import address_of
+from gga.kernel.native.jit import address_of
 from gga.kernel.operators import Move, uses_papers
 from gga.kernel.papers.hooks import apply_operator
 from gga.kernel.plans import BEST, keep_if_best, load, store
@@ -105,7 +105,8 @@ class GeneticSearch:
         from gga.solvers.partition import recombine
 
         seconds = self.meter.budget.seconds
-        routes = recombine(self.search, self.pacing.columns, seconds and seconds * max(0, 1 - self.meter.share()) / 3)
+        time_limit = None if seconds is None else seconds * max(0, 1 - self.meter.share()) / 3
+        routes = recombine(self.search, self.pacing.columns, time_limit)
         if routes is not None:
             self.workspace.write(routes)
             load(self.search, SPARE)
@@ -115,5 +116,6 @@ class GeneticSearch:
 
     def _stops_early(self) -> bool:
         """Pankratz's two rules, which count children."""
-        most, patience, plans = self.params["max_children"], self.params["stall_children"], self.search.plans
+        plans = self.search.plans
+        most, patience = self.params["max_children"], self.params["stall_children"]
         return 0 < most <= plans.bred or 0 < patience <= plans.bred - plans.improved

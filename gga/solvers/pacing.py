@@ -23,20 +23,23 @@ class Pacing:
     """Amounts are in seconds under a budget of seconds, and in work otherwise."""
 
     def __init__(self, params: Params, budget: Budget, requests: int, fleet_objective: bool) -> None:
-        steps = (
-            (budget.iterations or 0) * params["population"] * params["mating_pool"] * max(1, params["education_steps"])
-        )
+        children = (budget.iterations or 0) * params["population"] * params["mating_pool"]
+        steps = children * max(1, params["education_steps"])
         self.total = budget.work or budget.seconds or steps * _STEP_WORK
         self.fleet = self.total * params["fleet_share"] if fleet_objective else 0.0
         self._timed = not budget.iterations
 
         # The work after which one anneal stops gaining much grows steeply with the instance.
-        need, left = params["founder_work"] * (requests / 100) ** 4, self.total - self.fleet
+        need = params["founder_work"] * (requests / 100) ** 4
+        left = self.total - self.fleet
         each = need * TIGHT_NEED if self.fleet else need
         affordable = int(min(FOUNDERS_SHARE * left / each, 1e6)) if need else 0
         self.alone = need > 0 and (affordable < FEWEST_FOUNDERS or params["population"] == 1)
-        self.population = 1 if self.alone else min(params["population"], affordable or params["population"])
-        self.founders = LONE_SHARE * left if self.alone else min(FOUNDERS_SHARE * left, 4 * each * self.population)
+        if self.alone:
+            self.population, self.founders = 1, LONE_SHARE * left
+        else:
+            self.population = min(params["population"], affordable or params["population"])
+            self.founders = min(FOUNDERS_SHARE * left, 4 * each * self.population)
         # A budget far below the need leaves no time to cool from the usual start.
         self.start_temperature = params["start_temperature"] * (min(1.0, left / need) ** 0.15 if need else 1)
 

@@ -6,9 +6,9 @@ import numpy as np
 from scipy.optimize import Bounds, LinearConstraint, linprog
 from scipy.sparse import csc_array
 
+from gga.kernel.native.struct import Array
 from gga.kernel.plans import BEST
 from gga.kernel.state import Search
-from gga.kernel.struct import Array
 from gga.solvers.exact.highs import milp_quietly
 from gga.solvers.meter import charge
 
@@ -82,9 +82,8 @@ def _candidates(search: Search, most: int) -> tuple[list[Route], Array]:
         (kind, columns.stops[begin : begin + size]) for begin, size, kind in pooled[["begin", "size", "kind"]].tolist()
     ]
     kinds = np.concatenate([genes["kind"], pooled["kind"]])
-    return routes, np.concatenate([genes["cost"], pooled["cost"]]) + problem.route_charge * problem.kinds["counted"][
-        kinds
-    ]
+    costs = np.concatenate([genes["cost"], pooled["cost"]])
+    return routes, costs + problem.route_charge * problem.kinds["counted"][kinds]
 
 
 def _matrices(search: Search, routes: list[Route]) -> tuple[csc_array, csc_array]:
@@ -94,7 +93,6 @@ def _matrices(search: Search, routes: list[Route]) -> tuple[csc_array, csc_array
     deliveries = stops & 1 == 1
     entries = np.ones(np.count_nonzero(deliveries)), (stops[deliveries] >> 1, route[deliveries])
     vehicles = np.ones(len(routes)), ([kind for kind, _ in routes], np.arange(len(routes)))
-    problem = search.problem
-    return csc_array(entries, (len(problem.requests), len(routes))), csc_array(
-        vehicles, (len(problem.kinds), len(routes))
-    )
+    serves = csc_array(entries, (len(search.problem.requests), len(routes)))
+    takes = csc_array(vehicles, (len(search.problem.kinds), len(routes)))
+    return serves, takes

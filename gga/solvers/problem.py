@@ -6,8 +6,8 @@ from typing import TypeVar
 
 import numpy as np
 
+from gga.kernel.native.struct import Array
 from gga.kernel.state import KIND, REQUEST, STOP, Problem
-from gga.kernel.struct import Array
 from gga.model.instance import Instance
 from gga.model.plan import Objective
 from gga.model.travel import matrices

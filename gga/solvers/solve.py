@@ -38,10 +38,25 @@ def solve(
     seed: int = 1,
     progress: Progress | None = None,
 ) -> Plan:
-    """The best plan found within the budget, which is the configuration's own unless one is given.
+    """Plan the routes of one instance.
 
-    `config` is a `Config`, a preset's name or a file; `solver` is "gga", "alns" or "exact". Under a budget of work or
-    iterations the seed fixes the result. Raises `InputError` for bad input, and `Interrupted` on Ctrl-C.
+    Args:
+        instance: The day to plan.
+        config: A `Config`, a preset's name, or the path of a configuration file.
+        solver: "gga", "alns" or "exact". By default the configuration's own; with `config="default"` it picks that
+            solver's preset.
+        budget: How long to search. By default the configuration's own.
+        objective: "cost", or "fleet" for the fewest vehicles first. Serving requests comes before either.
+        seed: Under a budget of work or iterations it fixes the result.
+        progress: Called now and then with the share of the budget spent and the best cost so far.
+
+    Returns:
+        The best plan found, which has passed the checker. Its `search` says how it was found.
+
+    Raises:
+        InputError: The instance, the configuration or another argument is not valid.
+        NoPlanError: A `required` request found no place, or the exact solver cannot serve all.
+        Interrupted: Ctrl-C was pressed; its `plan` is the best so far.
     """
     config = load_config(config, solver)
     if objective not in get_args(Objective):
@@ -71,11 +86,16 @@ def warm_up(*configs: Config) -> None:
 
     Call it in the parent before workers start.
     """
-    from gga.kernel import jit
+    from gga.kernel.native import jit
 
-    parts = ["papers" if one.solver == "gga" and uses_papers(one.params) else one.solver for one in configs]
-    for part in parts or jit.PARTS:
-        jit.load(part if part in jit.PARTS else "core")
+    for part in map(_part_for, configs) if configs else jit.PARTS:
+        jit.load(part)
+
+
+def _part_for(config: Config) -> str:
+    if config.solver == "alns":
+        return "alns"
+    return "papers" if config.solver == "gga" and uses_papers(config.params) else "core"
 
 
 def _search(
@@ -101,8 +121,10 @@ def _search(
     meter = Meter(workspace.search, budget, started, progress)
 
     def best_plan() -> Plan:
-        facts = {"solver": config.solver, "config": config.name, "seed": seed, "objective": objective}
-        return _checked(instance, workspace.outline(), facts | meter.spent() | {"operators": workspace.operators()})
+        facts: dict[str, Any] = {"solver": config.solver, "config": config.name, "seed": seed, "objective": objective}
+        facts |= meter.spent()
+        facts["operators"] = workspace.operators()
+        return _checked(instance, workspace.outline(), facts)
 
     try:
         if instance.requests and config.solver == "alns":
@@ -129,9 +151,8 @@ def _solve_exactly(instance: Instance, config: Config, budget: Budget, objective
     started = time.perf_counter()
     known = None
     with suppress(NoPlanError):
-        first, workspace = _search(
-            instance, load_config("default"), Budget(work=min(0.05, budget.seconds / 10)), objective, seed, None, ()
-        )
+        glance = Budget(work=min(0.05, budget.seconds / 10))
+        first, workspace = _search(instance, load_config("default"), glance, objective, seed, None, ())
         known = None if first.unserved else workspace.outline()
 
     def plan(outline: Outline, proof: dict[str, Any]) -> Plan:

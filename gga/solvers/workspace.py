@@ -7,10 +7,10 @@ import numpy as np
 
 from gga.kernel import state
 from gga.kernel.insertion import price_lone_routes
+from gga.kernel.native.struct import Array
 from gga.kernel.operators import OPTIONS, Group, Replacement
 from gga.kernel.plans import BEST
 from gga.kernel.state import NONE, Backup, Columns, Plans, Problem, Routes, Search, Settings
-from gga.kernel.struct import Array
 from gga.model.instance import Instance
 from gga.model.plan import Action, Objective, Outline
 from gga.solvers.parameter import Params
@@ -54,7 +54,8 @@ class Workspace:
         plans = self.search.plans
         rows = plans.rows[: plans.size]
         rows = rows[plans.summary["hash"][rows] != plans.summary["hash"][BEST]]
-        return [self.outline(row) for row in (BEST, *rows[np.argsort(plans.summary["fitness"][rows], kind="stable")])]
+        by_fitness = np.argsort(plans.summary["fitness"][rows], kind="stable")
+        return [self.outline(row) for row in (BEST, *rows[by_fitness])]
 
     def receive(self, outline: Outline) -> None:
         """Store a plan in the spare row, less unknown vehicles and requests that are unknown, split or not allowed."""

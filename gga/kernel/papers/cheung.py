@@ -10,7 +10,7 @@ from numpy import int64
 from gga.kernel import work
 from gga.kernel.chance import below, happens, share_spent, shuffle
 from gga.kernel.insertion import is_free, scan_fleet, scan_route
-from gga.kernel.jit import inline, kernel
+from gga.kernel.native.jit import inline, kernel
 from gga.kernel.papers.refinement import keep_if_fitter, refine, refine_route
 from gga.kernel.plans import fitness, load, store
 from gga.kernel.repair import insert_in_order

@@ -1,6 +1,6 @@
 """The one way in: the core kernels call `apply_operator` through its address in `Search.paper_operators`."""
 
-from gga.kernel.jit import kernel
+from gga.kernel.native.jit import kernel
 from gga.kernel.operators import Construction, Crossover, Group, RequestMutation
 from gga.kernel.papers.cheung import construct_from_seeds, uniform_crossover, uniform_mutation
 from gga.kernel.papers.okhrin_richter import best_cost_route_crossover, construct_by_window, swap_similar_windows

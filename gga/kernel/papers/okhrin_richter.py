@@ -5,7 +5,7 @@ from math import inf
 from gga.kernel import work
 from gga.kernel.chance import below
 from gga.kernel.insertion import scan_fleet
-from gga.kernel.jit import inline, kernel
+from gga.kernel.native.jit import inline, kernel
 from gga.kernel.plans import load
 from gga.kernel.routes import place, refresh, release, set_stop, sweep, tidy, touch, unlist
 from gga.kernel.state import NONE, Search

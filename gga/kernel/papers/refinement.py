@@ -4,7 +4,7 @@ from math import inf
 
 from gga.kernel import work
 from gga.kernel.insertion import scan_all
-from gga.kernel.jit import kernel
+from gga.kernel.native.jit import kernel
 from gga.kernel.plans import fitness
 from gga.kernel.rollback import begin, commit, roll_back
 from gga.kernel.routes import place, refresh, remove, set_stop, touch, unlist
@@ -63,9 +63,8 @@ def refine_route(search: Search, slot: int) -> None:
 @kernel
 def keep_if_fitter(search: Search, before: float) -> bool:
     """End a step: keep it if it serves as many requests and has lowered the fitness."""
-    fitter = search.routes.waiting <= search.backup.waiting and fitness(search) < before - GAIN * max(
-        1.0, 1e-6 * before
-    )
+    bar = before - GAIN * max(1.0, 1e-6 * before)
+    fitter = search.routes.waiting <= search.backup.waiting and fitness(search) < bar
     if fitter:
         commit(search)
     else:

@@ -17,7 +17,7 @@ from numba.core.typing.templates import AttributeTemplate
 from numba.extending import infer_getattr, lower_builtin, lower_getattr_generic, models, register_model, type_callable
 from numba.np.arrayobj import load_item, populate_array, store_item
 
-from gga.kernel.jit import call_at
+from gga.kernel.native.jit import call_at
 
 _WORD = ir.IntType(64)
 _NUMBERS = {int: types.int64, float: types.float64, bool: types.boolean, None: types.none}

@@ -7,11 +7,10 @@ kernel calls another by its symbol, and all are linked once, at the end.
 """
 
 import gc
-import json
 import re
-import sys
 from collections.abc import Callable
 from functools import cache
+from importlib import import_module
 from typing import Any
 
 import numba
@@ -19,8 +18,8 @@ from llvmlite import binding as llvm
 from numba import types
 from numba.core.registry import CPUDispatcher, cpu_target
 
-from gga.kernel.jit import Kernel, kernels_of
-from gga.kernel.lowering import numba_type
+from gga.kernel.native.jit import Kernel, declared_kernels
+from gga.kernel.native.lowering import numba_type
 
 # Kernels allocate nothing, so they need no reference counting (`_nrt`), which would dominate their time. There is no
 # `fastmath`, since infinity marks what is infeasible.
@@ -75,14 +74,12 @@ def _translate(kernel: Kernel) -> str:
     return str(module)
 
 
-def _translate_share(part: str, shares: int, share: int) -> list[str]:
+def translate(symbols: list[str]) -> list[str]:
+    """These kernels in LLVM's language, a module each. The process is of no other use afterwards."""
     gc.disable()  # numba makes millions of objects that last; looking through them again and again is wasted
-    for kernel in (*kernels_of("core"), *kernels_of(part)):
-        llvm.add_symbol(kernel.symbol, 1)  # numba links what it compiles, though nothing runs in this process
-    return [_translate(kernel) for kernel in kernels_of(part)[share::shares]]
-
-
-if __name__ == "__main__":
-    from gga.kernel import compiler  # as the kernels know this module
-
-    print(json.dumps(compiler._translate_share(sys.argv[1], int(sys.argv[2]), int(sys.argv[3]))))
+    for symbol in symbols:
+        import_module(symbol.rpartition(".")[0])
+    kernels = {kernel.symbol: kernel for kernel in declared_kernels()}
+    for symbol in kernels:
+        llvm.add_symbol(symbol, 1)  # numba links what it compiles, though nothing runs in this process
+    return [_translate(kernels[symbol]) for symbol in symbols]

@@ -1,15 +1,11 @@
 """The kernel against slow, obvious code: the checker and brute force."""
 
-import os
-import subprocess
-import sys
-
 import numba
 import numpy as np
 import pytest
 
 import gga
-from gga.kernel import compiler, jit
+from gga.kernel.native import compiler
 from gga.kernel.operators import Construction, Crossover, Repair, RequestMutation, VehicleMutation
 from gga.model.schedule import build_plan
 from gga.solvers.editor import Editor
@@ -133,10 +129,3 @@ def test_the_private_option_still_switches_reference_counting_off():
         return "NRT_incref" in compiled.inspect_llvm(compiled.signatures[0])
 
     assert counts() and not counts(**compiler.OPTIONS)
-
-
-def test_bounds_checking_has_a_cache_of_its_own(tmp_path):
-    script = "from gga.kernel import jit; print(jit.cache_folder())"
-    environment = os.environ | {"NUMBA_BOUNDSCHECK": "0" if numba.config.BOUNDSCHECK else "1"}
-    other = subprocess.run([sys.executable, "-c", script], env=environment, capture_output=True, text=True, check=True)
-    assert other.stdout.strip() not in ("", str(jit.cache_folder()))

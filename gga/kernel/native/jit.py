@@ -1,24 +1,19 @@
 """Declaring kernels, and loading their machine code.
 
 numba compiles each kernel once, as a C function of the one signature in its annotations (`compiler.py`). The machine
-code is kept in the user's cache folder, so later processes load it in milliseconds and never import numba.
+code is kept in a cache (`cache.py`), so later processes load it in milliseconds and never import numba.
 """
 
 import ctypes
-import hashlib
-import os
-import sys
 from collections.abc import Callable
-from contextlib import ExitStack
 from functools import cache
 from importlib import import_module
-from pathlib import Path
 from threading import RLock
 from typing import Any, TypeVar, cast
 
-import llvmlite
 from llvmlite import binding as llvm
-from platformdirs import user_cache_path
+
+from gga.kernel.native.cache import CHECKS_BOUNDS, machine_code, processor_features
 
 F = TypeVar("F", bound=Callable[..., Any])
 
@@ -28,8 +23,6 @@ PARTS = {
     "papers": ("papers.hooks",),
 }
 """Modules that are compiled together, with all that they import. A search waits for no part that it does not use."""
-
-CHECKS_BOUNDS = os.environ.get("NUMBA_BOUNDSCHECK", "0") != "0"
 
 _C_TYPES = {int: ctypes.c_int64, float: ctypes.c_double, bool: ctypes.c_bool, None: None}
 _declared: list["Kernel"] = []
@@ -49,8 +42,11 @@ class Kernel:
         _declared.append(self)
 
     def bind(self, address: int) -> None:
-        *arguments, result = (_C_TYPES.get(kind, ctypes.c_void_p) for kind in self.function.__annotations__.values())
-        self.address, self._call = address, ctypes.CFUNCTYPE(result, *arguments)(address)  # type: ignore[arg-type]
+        """From now on, calls go to the machine code at this address."""
+        kinds = self.function.__annotations__.values()
+        *arguments, result = (_C_TYPES.get(kind, ctypes.c_void_p) for kind in kinds)
+        self._call = ctypes.CFUNCTYPE(result, *arguments)(address)  # type: ignore[arg-type]
+        self.address = address
         llvm.add_symbol(self.symbol, address)
 
     def __call__(self, *arguments: Any) -> Any:
@@ -58,7 +54,7 @@ class Kernel:
 
     @property
     def _numba_type_(self) -> Any:
-        from gga.kernel.compiler import type_of
+        from gga.kernel.native.compiler import type_of
 
         return type_of(self)
 
@@ -74,6 +70,7 @@ def inline(function: F) -> F:
 
 
 def address_of(function: Any) -> int:
+    """Of a loaded kernel, for `call_at`."""
     return function.address
 
 
@@ -84,17 +81,11 @@ def call_at(address: int, struct: Any, first: int, second: int) -> None:
 
 @cache
 def target_machine() -> Any:
+    """This processor, as LLVM describes it."""
     llvm.initialize_native_target()
     llvm.initialize_native_asmprinter()
     target = llvm.Target.from_triple(llvm.get_process_triple())
-    return target.create_target_machine(llvm.get_host_cpu_name(), _features(), opt=3, jit=True)
-
-
-def _features() -> str:
-    try:
-        return llvm.get_host_cpu_features().flatten()
-    except RuntimeError:  # LLVM cannot tell on every platform
-        return ""
+    return target.create_target_machine(llvm.get_host_cpu_name(), processor_features(), opt=3, jit=True)
 
 
 @cache
@@ -102,21 +93,16 @@ def _engine() -> Any:
     return llvm.create_mcjit_compiler(llvm.parse_assembly(""), target_machine())
 
 
-@cache
-def cache_folder() -> Path:
-    """Named after all that the machine code depends on: the sources, the compiler, the processor and bounds checks."""
-    facts = (llvmlite.__version__, llvm.get_process_triple(), llvm.get_host_cpu_name(), _features(), CHECKS_BOUNDS)
-    digest = hashlib.sha256(repr(facts).encode())
-    for source in sorted(Path(__file__).parent.rglob("*.py")):
-        digest.update(source.read_bytes())
-    return Path(os.environ.get("GGATUNE_CACHE_DIR") or user_cache_path("ggatune")) / digest.hexdigest()[:16]
+def declared_kernels() -> list[Kernel]:
+    """Those of the modules imported so far that have a symbol of their own, in the order of the symbols."""
+    return sorted((one for one in _declared if not one.inline), key=lambda one: one.symbol)
 
 
 def kernels_of(part: str) -> list[Kernel]:
-    """Those with a symbol of their own, in an order that does not depend on what else has been imported."""
+    """A part's kernels, in an order that does not depend on what else has been imported."""
     for module in PARTS[part]:
         import_module(f"gga.kernel.{module}")
-    return sorted((one for one in _declared if one.part == part and not one.inline), key=lambda one: one.symbol)
+    return [one for one in declared_kernels() if one.part == part]
 
 
 def load(part: str) -> None:
@@ -127,41 +113,17 @@ def load(part: str) -> None:
         if part != "core":
             load("core")
         if CHECKS_BOUNDS:
-            import_module("gga.kernel.compiler").link_error_reporting()
+            import_module("gga.kernel.native.compiler").link_error_reporting()
         engine = _engine()
-        engine.add_object_file(llvm.ObjectFileRef.from_data(_machine_code(part)))
+        code = machine_code(part, lambda: _compile(part))
+        engine.add_object_file(llvm.ObjectFileRef.from_data(code))
         engine.finalize_object()
         for one in kernels_of(part):
             one.bind(engine.get_function_address(one.symbol))
         _loaded.add(part)
 
 
-def _machine_code(part: str) -> bytes:
-    """From the cache, or else compiled, which one process does while the others wait."""
-    path = cache_folder() / f"{part}.bin"
-    if code := _read(path):
-        return code
-    from filelock import FileLock
+def _compile(part: str) -> bytes:
+    from gga.kernel.native.linker import compile_kernels
 
-    from gga.kernel.linker import compile_part
-
-    print(f"Compiling the solver ({part}). This takes under a minute, and happens once.", file=sys.stderr, flush=True)
-    with ExitStack() as stack:
-        try:
-            path.parent.mkdir(parents=True, exist_ok=True)
-            stack.enter_context(FileLock(path.with_suffix(".lock")))
-            code = _read(path) or compile_part(part)
-            path.with_suffix(".new").write_bytes(hashlib.sha256(code).digest() + code)
-            path.with_suffix(".new").replace(path)
-        except OSError as error:
-            print(f"It cannot be kept ({error}); set GGATUNE_CACHE_DIR to a folder that can.", file=sys.stderr)
-    return code or compile_part(part)
-
-
-def _read(path: Path) -> bytes:
-    """Empty unless the file is whole: damaged machine code would crash the process."""
-    try:
-        content = path.read_bytes()
-    except OSError:
-        return b""
-    return content[32:] if hashlib.sha256(content[32:]).digest() == content[:32] else b""
+    return compile_kernels([one.symbol for one in kernels_of(part)], target_machine())
