@@ -141,7 +141,11 @@ def _preset(name: str) -> Config:
 
 
 def _read(path: Path) -> Config:
-    document = read_toml(path)
+    return config_from(read_toml(path), path)
+
+
+def config_from(document: dict[str, Any], path: Path) -> Config:
+    """The configuration in the parsed TOML of the file at `path`. Raises InputError if it is none."""
     check_format(document, FORMAT, Problems(path))
     try:
         _refuse_unknown(document, _KEYS, "")
