@@ -7,8 +7,9 @@ import re
 import stat
 import tomllib
 import unicodedata
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, suppress
+from contextvars import ContextVar
 from pathlib import Path
 from typing import Any, TextIO
 
@@ -30,11 +31,43 @@ _BINARY = re.compile(r"[\x00-\x06\x0e-\x19\x1c-\x1f]")
 _UTF8_AS_1252 = re.compile(f"Ã[{bytes(range(0x80, 0xC0)).decode('cp1252', errors='ignore')}]")
 _PACKED = {b"%PDF": "a PDF", b"\x1f\x8b": "a gzip archive", b"PK\x03\x04": "a zip archive or workbook"}
 _BACKSLASHES = "a backslash in \"…\" starts an escape, so write a Windows path with / or in '…'"
+_said: ContextVar[set[str] | None] = ContextVar("said", default=None)
 
 
 def note(source: object, text: str) -> None:
-    """Tell the user something about a file that does not stop it from being read."""
-    logging.getLogger("gga").warning("%s", printable(f"{source}: {text}"))
+    """Warn the user of something in a file that does not stop it from being read."""
+    _tell(logging.WARNING, printable(f"{source}: {text}"), text)
+
+
+def inform(source: object, text: str) -> None:
+    """Tell the user how a file was understood, where nothing is in doubt."""
+    _tell(logging.INFO, printable(f"{source}: {text}"), text)
+
+
+@contextmanager
+def each_note_once() -> Iterator[None]:
+    """While many days are read: what holds for all of them, or for the fleet that they share, is said once."""
+    token = _said.set(set())
+    try:
+        yield
+    finally:
+        _said.reset(token)
+
+
+def _tell(level: int, message: str, text: str) -> None:
+    said = _said.get()
+    if said is not None:
+        key = message if level == logging.WARNING else text  # a warning is said for each file that it concerns
+        if key in said:
+            return
+        said.add(key)
+    logging.getLogger("gga").log(level, "%s", message)
+
+
+def listed(items: Sequence[str], separator: str = ", ", most: int = 10) -> str:
+    """The first items, and how many more there are."""
+    more = f" and {len(items) - most:,} more" if len(items) > most else ""
+    return separator.join(items[:most]) + more
 
 
 def first_bytes(path: FilePath, limit: int = MAX_BYTES) -> bytes:

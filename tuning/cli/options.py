@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any, Literal
 
 from typer import Argument, Option
 
@@ -18,6 +18,17 @@ InstanceFile = Annotated[
     Path, Argument(metavar="INSTANCE", help="An instance: JSON, a table of orders (CSV, xlsx) or a benchmark file.")
 ]
 Fleet = Annotated[Path | None, Option("--fleet", metavar="FILE", help="The fleet's table, for a table of orders.")]
+Columns = Annotated[
+    Path | None, Option("--columns", metavar="FILE", help="A TOML file that maps our column names to your sheets'.")
+]
+Matrix = Annotated[
+    Path | None, Option("--matrix", metavar="FILE", help="A table of legs: from, to, distance (km), duration (min).")
+]
+Osrm = Annotated[str | None, Option("--osrm", metavar="URL", help="Ask this OSRM server of yours for the roads.")]
+Round = Annotated[
+    Literal["nearest", "dimacs"] | None,
+    Option("--round", help="Round each leg to a whole number, or cut it to one decimal."),
+]
 ConfigName = Annotated[
     str,
     Option(

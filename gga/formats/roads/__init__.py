@@ -1,0 +1,1 @@
+"""Distances and driving times on real roads: from a table of legs, or from an OSRM server."""
