@@ -46,7 +46,12 @@ class _Layout:
 def route_map(instance: Instance, plan: Plan) -> Figure:
     """Each route in a colour, dotted from and to its depot, with the stops of unserved requests as red crosses.
 
-    An instance without coordinates is laid out from its matrix.
+    Args:
+        instance: The problem. One without coordinates is laid out from its matrix.
+        plan: A plan for it.
+
+    Returns:
+        A matplotlib figure, which a notebook shows and `savefig` writes.
     """
     layout = _lay_out(instance)
     figure = Figure(figsize=(9, 6.5), dpi=120, layout="constrained")

@@ -36,7 +36,15 @@ Points = dict[str, list[tuple[float, int]]]
 
 
 def timeline(instance: Instance, plan: Plan) -> Figure:
-    """A row per route of a simulated day, under a row that shows when requests were released, and which were lost."""
+    """A row per route of a simulated day, under a row that shows when requests were released, and which were lost.
+
+    Args:
+        instance: The day.
+        plan: What `gga.simulate` returned for it.
+
+    Returns:
+        A matplotlib figure, which a notebook shows and `savefig` writes.
+    """
     spans: Spans = defaultdict(list)
     points = _request_marks(instance, plan)
     clock = Clock(instance, plan, recorded_traffic(instance, plan))

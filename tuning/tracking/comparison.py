@@ -1,27 +1,41 @@
 """Logging a comparison of solvers and configurations to MLflow."""
 
 from collections.abc import Mapping
+from typing import TYPE_CHECKING
 from uuid import uuid4
 
-import pandas as pd
-
 from tuning.csv_text import csv_text
-from tuning.tracking.store import connect, find_store, note_failure
+from tuning.tracking.failures import note_failure
+from tuning.tracking.store import connect, find_store
 from tuning.tracking.sync import NOTE_TAG, Entry, Sync, open_experiment, safe_key
 from tuning.tracking.views import markdown_table, save_view
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 
 def log_comparison(
     name: str,
-    table: pd.DataFrame,
-    runs: pd.DataFrame,
+    table: "pd.DataFrame",
+    runs: "pd.DataFrame",
     settings: Mapping[str, object],
     tracking_uri: str | None = None,
 ) -> str | None:
     """Add a parent run to the experiment `name`, with a child run for each row of `table`.
 
-    A row's label is in the column `contender`, or else in the first, and its numbers become metrics. Returns the
-    parent run's id, or None, after a note on standard error, if MLflow cannot be reached.
+    Args:
+        name: The experiment's name.
+        table: A row per contender. Its label is in the column `contender`, or else in the first, and its numbers
+            become metrics.
+        runs: A row per solver run, which is attached as `runs.csv`.
+        settings: What all contenders shared, which becomes parameters.
+        tracking_uri: The store. By default `MLFLOW_TRACKING_URI`, or else `mlruns/`.
+
+    Returns:
+        The parent run's id, or None, after a warning, if MLflow did not take everything.
+
+    Raises:
+        InputError: The URI is a host and port without `http://`.
     """
     label = "contender" if "contender" in table else table.columns[0]
     numbers = table.drop(columns=label).select_dtypes("number").astype(float)
@@ -54,7 +68,10 @@ def log_comparison(
             if gaps_first:
                 params = [safe_key(key) for key in settings]
                 save_view(client, experiment, "results", kind="contender", metrics=gaps_first, params=params)
-            return Sync(client, experiment).put(parent)
+            sync = Sync(client, experiment)
+            run_id = sync.put(parent)
+            sync.finish()
+            return run_id
     except Exception as error:  # whatever the store or its drivers raise, the comparison itself stands
         note_failure(store, error, "The comparison itself is complete.")
         return None

@@ -11,13 +11,14 @@ import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from http.client import HTTPConnection, HTTPException
+from pathlib import Path
 from tempfile import TemporaryFile
-
-import psutil
 
 from gga.errors import InputError
 from gga.formats.text import printable
-from tuning.tracking.store import ID_TAG, PRIVATE, Store, cause_of, connect, find_store
+from tuning.tracking.failures import cause_of, mend_for
+from tuning.tracking.store import ID_TAG, PRIVATE, Store, await_answer, connect, find_store
+from tuning.tracking.studies import mirror
 from tuning.tracking.views import links
 
 HOST = "127.0.0.1"  # the UI has no login
@@ -26,16 +27,33 @@ _PORTS = range(5000, 5050)
 _LEAN = {"MLFLOW_SERVER_ENABLE_JOB_EXECUTION": "false", "MLFLOW_ENABLE_AI_GATEWAY": "false"}
 _LISTED = 5
 _START_SECONDS = 180
+_KEEPER = Path(__file__).with_name("keeper.py")
 
 
-def serve_ui(port: int | None = None, tracking_uri: str | None = None, say: Callable[[str], object] = print) -> None:
-    """Serve MLflow's UI on 127.0.0.1 until interrupted. Once it answers, `say` gets links to the latest studies.
+def serve_ui(
+    port: int | None = None,
+    tracking_uri: str | None = None,
+    say: Callable[[str], object] = print,
+    *,
+    study: str | Path | None = None,
+) -> None:
+    """Serve MLflow's UI on 127.0.0.1 until interrupted. The server ends with this process, however that ends.
 
-    Without a `port`, the first free one from 5000 is taken. A store that is itself a server needs no second one:
-    then the links lead there, and the call returns.
+    A store that is itself a server needs no second one: then the links lead there, and the call returns.
+
+    Args:
+        port: By default the first free one from 5000. 0 takes any free one.
+        tracking_uri: The store. By default `MLFLOW_TRACKING_URI`, or else `mlruns/`.
+        say: Gets the links to the latest studies, a line at a time, once the server answers.
+        study: A study's folder. It is first brought up to date in MLflow.
+
+    Raises:
+        InputError: There is no store, it cannot be opened, the port is taken, or the server stopped by itself.
     """
     store = find_store(tracking_uri)
-    if store.uri.startswith(("http://", "https://")):
+    if study is not None:
+        mirror(study, tracking_uri)
+    if store.is_server:
         for line in _contents(store, str(store).rstrip("/")):
             say(line)
         return
@@ -57,9 +75,11 @@ def _contents(store: Store, server: str) -> list[str]:
     """The latest experiments, each with its links."""
     try:
         with connect(store) as client:
+            await_answer(client)
             found = client.search_experiments(order_by=["creation_time DESC"])
     except Exception as error:  # each kind of store has errors of its own
-        raise InputError(f"{store}: cannot open this MLflow store ({cause_of(error)}); check --tracking-uri") from None
+        mend = mend_for(store, error) or "check --tracking-uri"
+        raise InputError(f"{store}: cannot open this MLflow store ({cause_of(error)}); {mend}") from None
     ours = [experiment for experiment in found if ID_TAG in experiment.tags]
     lines = []
     for experiment in ours[:_LISTED]:
@@ -89,17 +109,15 @@ def _server(store: Store, port: int) -> Iterator[subprocess.Popen[bytes]]:
     command += ["--backend-store-uri", store.uri]
     if store.database:
         command += ["--artifacts-destination", str(store.database.parent / "artifacts")]
+    kept = [sys.executable, "-P", str(_KEEPER), *command]
+    environment = PRIVATE | _LEAN | dict(os.environ)
     with TemporaryFile() as log, _signals_as_interrupt():
-        environment = PRIVATE | _LEAN | dict(os.environ)
-        server = subprocess.Popen(command, env=environment, stdin=subprocess.DEVNULL, stdout=log, stderr=log)
-        family = [psutil.Process(server.pid)]
+        server = subprocess.Popen(kept, env=environment, stdin=subprocess.PIPE, stdout=log, stderr=log)
         try:
             if _comes_up(server, port):
-                family += family[0].children(recursive=True)
                 yield server
         finally:
-            _end(family)
-            server.wait()
+            server.communicate()  # closes the keeper's input, and waits until it has ended the server
         log.seek(0)
         last_words = log.read().decode(errors="replace").strip().rpartition("\n")[2]
         raise InputError(f"{store}: MLflow's server stopped: {last_words or 'it gave no reason'}")
@@ -115,25 +133,6 @@ def _comes_up(server: subprocess.Popen[bytes], port: int) -> bool:
                 return True
         connection.close()
         time.sleep(0.2)
-    return False
-
-
-def _end(family: list[psutil.Process]) -> None:
-    """Ask the processes to end, and kill those that do not. The first is the ancestor of the rest."""
-    with suppress(psutil.Error):
-        family = list({*family, *family[0].children(recursive=True)})
-    for stop in (psutil.Process.terminate, psutil.Process.kill):
-        for process in family:
-            with suppress(psutil.Error):
-                stop(process)
-        deadline = time.monotonic() + 1
-        while any(map(_alive, family)) and time.monotonic() < deadline:
-            time.sleep(0.05)
-
-
-def _alive(process: psutil.Process) -> bool:
-    with suppress(psutil.Error):
-        return process.is_running() and process.status() != psutil.STATUS_ZOMBIE
     return False
 
 

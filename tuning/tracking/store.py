@@ -1,6 +1,6 @@
 """Finding and opening MLflow's store: a SQLite file under `mlruns/` unless the user names another."""
 
-import logging
+import hashlib
 import os
 import re
 import sqlite3
@@ -31,11 +31,9 @@ _QUIET = {"MLFLOW_LOGGING_LEVEL": "ERROR", "MLFLOW_DISABLE_AGENT_HINT": "true"}
 # A pooled connection would cling to a store that has since been deleted or moved.
 _FRESH = {"MLFLOW_SQLALCHEMYSTORE_POOL_RECYCLE": "1"}
 # By default MLflow retries for minutes. Giving up costs nothing here, as the next mirror catches up.
-_IMPATIENT = {
-    "MLFLOW_HTTP_REQUEST_MAX_RETRIES": "0",
-    "MLFLOW_HTTP_REQUEST_TIMEOUT": "5",
-    "MLFLOW_SUPPRESS_PRINTING_URL_TO_STDOUT": "true",
-}
+_IMPATIENT = {"MLFLOW_HTTP_REQUEST_MAX_RETRIES": "0", "MLFLOW_SUPPRESS_PRINTING_URL_TO_STDOUT": "true"}
+# Only for the first, tiny request. A server that answers it gets MLflow's own two minutes for each of the others.
+_KNOCK_TIMEOUT = {"MLFLOW_HTTP_REQUEST_TIMEOUT": "5"}
 _DATABASES = ("sqlite", "postgresql", "mysql", "mssql")
 _LOCK_SECONDS = 120
 
@@ -47,18 +45,31 @@ class Store:
     uri: str
     database: Path | None = None
 
+    @property
+    def is_server(self) -> bool:
+        """Whether this is a tracking server, which has a UI of its own."""
+        return self.uri.startswith(("http://", "https://"))
+
     def artifacts(self, name: str) -> str | None:
         """The location for an experiment's files, or None to leave that to the server."""
         return (self.database.parent / "artifacts" / name).as_uri() if self.database else None
 
     def __str__(self) -> str:
-        return str(self.database) if self.database else re.sub(r"(?<=://)[^/]*@", "", self.uri)
+        return str(self.database) if self.database else without_password(self.uri)
+
+
+def without_password(uri: str) -> str:
+    """The URI without its user and password, fit to be shown."""
+    return uri if uri.startswith(("sqlite:", "file:")) else re.sub(r"(?<=://)[^/]*@", "", uri)
 
 
 def find_store(tracking_uri: str | None = None) -> Store:
     """The store that `tracking_uri` names, or else `MLFLOW_TRACKING_URI`, or else `mlruns/`. Nothing is opened.
 
     MLflow refuses a plain folder as a store, so a folder stands for the `mlflow.db` inside it.
+
+    Raises:
+        InputError: The URI is a host and port without `http://`.
     """
     uri = str(tracking_uri or os.environ.get("MLFLOW_TRACKING_URI") or "mlruns")
     if re.fullmatch(r"[\w.-]{2,}:\d+/?", uri):
@@ -75,7 +86,17 @@ def find_store(tracking_uri: str | None = None) -> Store:
 
 
 def mlflow_client(tracking_uri: str | None = None) -> "MlflowClient":
-    """MLflow's own client for the store that studies are mirrored to, with telemetry off unless you have set it."""
+    """MLflow's own client for the store that studies are mirrored to, with telemetry off unless you have set it.
+
+    Args:
+        tracking_uri: The store. By default `MLFLOW_TRACKING_URI`, or else `mlruns/`, which is created if need be.
+
+    Returns:
+        A `mlflow.MlflowClient`.
+
+    Raises:
+        InputError: The URI is a host and port without `http://`. A store that cannot be opened raises MLflow's errors.
+    """
     with connect(find_store(tracking_uri)) as client:
         return client
 
@@ -97,15 +118,10 @@ def connect(store: Store) -> Iterator["MlflowClient"]:
         yield MlflowClient(store.uri)
 
 
-def note_failure(store: Store, error: Exception, outlook: str) -> None:
-    logging.getLogger(__name__).warning("Could not log to MLflow at %s (%s). %s", store, cause_of(error), outlook)
-
-
-def cause_of(error: BaseException) -> str:
-    """The first line of the error that set off a chain of them."""
-    while earlier := error.__cause__ or error.__context__:
-        error = earlier
-    return (str(error).strip() or type(error).__name__).splitlines()[0][:200]
+def await_answer(client: "MlflowClient") -> None:
+    """Fail within seconds if a tracking server is silent, so that later requests may take their time."""
+    with _environment(_KNOCK_TIMEOUT):
+        client.search_experiments(max_results=1)
 
 
 @contextmanager
@@ -138,26 +154,36 @@ def _knock(uri: str) -> None:
 
 
 def _create(database: Path) -> None:
-    """Put an empty store in place in one step, as MLflow cannot open one whose set-up was cut short.
+    """Put an empty store in place in one step, as MLflow cannot open one whose set-up was cut short."""
+    write_atomic(database, _empty_store())
+    with closing(sqlite3.connect(database)) as db, db:
+        db.execute("UPDATE experiments SET artifact_location = ?", [Store("", database).artifacts("0")])
 
-    The set-up takes seconds, so its result is kept in the user's cache.
+
+def _empty_store() -> bytes:
+    """The bytes of an empty store. Setting one up takes seconds, so the user's cache keeps it as a template.
+
+    The template begins with its own digest. One that is damaged is made anew, and so never spoils a store.
     """
     from mlflow import MlflowClient
 
-    cached = user_cache_path("ggatune") / f"empty-mlflow-{version('mlflow')}.db"
-    try:
-        empty = cached.read_bytes()
-    except OSError:
-        with TemporaryDirectory(ignore_cleanup_errors=True) as scratch:
-            draft = Path(scratch) / "mlflow.db"
-            MlflowClient(_sqlite_uri(draft)).search_experiments()
-            empty = draft.read_bytes()
-        with suppress(OSError):
-            cached.parent.mkdir(parents=True, exist_ok=True)
-            write_atomic(cached, empty)
-    write_atomic(database, empty)
-    with closing(sqlite3.connect(database)) as db, db:
-        db.execute("UPDATE experiments SET artifact_location = ?", [Store("", database).artifacts("0")])
+    template = user_cache_path("ggatune") / f"empty-mlflow-{version('mlflow')}.template"
+    with suppress(OSError):
+        digest, _, empty = template.read_bytes().partition(b"\n")
+        if digest == _digest(empty):
+            return empty
+    with TemporaryDirectory(ignore_cleanup_errors=True) as scratch:
+        draft = Path(scratch) / "mlflow.db"
+        MlflowClient(_sqlite_uri(draft)).search_experiments()
+        empty = draft.read_bytes()
+    with suppress(OSError):
+        template.parent.mkdir(parents=True, exist_ok=True)
+        write_atomic(template, _digest(empty) + b"\n" + empty)
+    return empty
+
+
+def _digest(content: bytes) -> bytes:
+    return hashlib.sha256(content).hexdigest().encode()
 
 
 def _follow_move(store: Store, database: Path) -> None:

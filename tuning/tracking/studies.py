@@ -1,5 +1,6 @@
 """A study as MLflow shows it: a parent run per class, and below it a run per trial and per approach judged."""
 
+import shlex
 from collections import defaultdict
 from collections.abc import Sequence
 from pathlib import Path
@@ -12,7 +13,8 @@ from tuning.records import Trial
 from tuning.report.progress import best_so_far
 from tuning.report.wording import APPROACHES, facts, number, percent
 from tuning.space import flatten
-from tuning.tracking.store import Store, connect, find_store, note_failure
+from tuning.tracking.failures import note_failure
+from tuning.tracking.store import Store, connect, find_store, without_password
 from tuning.tracking.sync import NOTE_TAG, Entry, Sync, open_experiment, safe_key
 from tuning.tracking.views import markdown, markdown_table, save_view
 
@@ -23,7 +25,15 @@ _unreachable: set[Store] = set()
 def mirror(folder: str | Path, tracking_uri: str | None = None) -> bool:
     """Bring MLflow up to date with the study in `folder`, finished or not. Only what has changed is written.
 
-    If the store cannot be reached this logs a warning and returns False. Nothing is lost: a later call catches up.
+    Args:
+        folder: The study's folder, which holds `study.db`.
+        tracking_uri: The store. By default `MLFLOW_TRACKING_URI`, or else `mlruns/`.
+
+    Returns:
+        Whether MLflow now holds everything. If not, a warning names the cause, and a later call catches up.
+
+    Raises:
+        InputError: The folder holds no study, or the URI is a host and port without `http://`.
     """
     study = read_results(folder)
     entries = [_class_entry(study, result) for result in study.classes if result.trials]
@@ -32,11 +42,24 @@ def mirror(folder: str | Path, tracking_uri: str | None = None) -> bool:
         _log(study, entries, store)
     except Exception as error:  # whatever the store or its drivers raise, the study must go on
         if store not in _unreachable:
-            note_failure(store, error, "Nothing is lost: the same `ggatune tune` command catches up later.")
+            note_failure(store, error, f"Nothing is lost: `{ui_command(folder, tracking_uri)}` catches up.")
         _unreachable.add(store)
         return False
     _unreachable.discard(store)
     return True
+
+
+def ui_command(folder: str | Path, tracking_uri: str | None = None) -> str:
+    """The command line that brings one study up to date in MLflow and shows it there.
+
+    Args:
+        folder: The study's folder.
+        tracking_uri: The store, if the user named one. A password in it is left out.
+    """
+    words = ["ggatune", "ui", str(folder)]
+    if tracking_uri:
+        words += ["--tracking-uri", without_password(str(tracking_uri))]
+    return shlex.join(words)
 
 
 def _log(study: StudyResult, entries: list[Entry], store: Store) -> None:
@@ -57,6 +80,7 @@ def _log(study: StudyResult, entries: list[Entry], store: Store) -> None:
         sync = Sync(client, experiment)
         for entry in entries:
             sync.put(entry)
+        sync.finish()
 
 
 def _class_entry(study: StudyResult, result: ClassResult) -> Entry:

@@ -4,6 +4,7 @@ import hashlib
 import re
 import time
 from collections.abc import Iterator, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field
 from itertools import count
 from math import isfinite
@@ -11,7 +12,8 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import TYPE_CHECKING, Any
 
-from tuning.tracking.store import ID_TAG, Store
+from tuning.tracking.failures import UploadError
+from tuning.tracking.store import ID_TAG, Store, await_answer
 
 if TYPE_CHECKING:
     from mlflow import MlflowClient
@@ -22,6 +24,8 @@ _KEY_TAG = "ggatune.key"
 _DIGEST_TAG = "ggatune.digest"
 _BATCH = 100  # MLflow's limit for the parameters or tags of one call
 _VALUE_LENGTH = 6000  # and for a parameter's value
+_PAGE = 200  # runs in one answer; a server takes many seconds over its default of 1,000
+_UPLOAD_TRIES = 3  # after this many failures in a row, the other files are left for the next time
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -55,6 +59,7 @@ def open_experiment(client: "MlflowClient", store: Store, identity: str, name: s
     """
     from mlflow.entities import ViewType
 
+    await_answer(client)
     identity = safe_key(identity)
     for experiment in client.search_experiments(ViewType.ALL, filter_string=f"tags.`{ID_TAG}` = '{identity}'"):
         if experiment.lifecycle_stage == "deleted":
@@ -68,11 +73,16 @@ def open_experiment(client: "MlflowClient", store: Store, identity: str, name: s
 
 
 class Sync:
-    """Writes only what an experiment lacks. Cut short at any point, it is completed by the next one."""
+    """Writes only what an experiment lacks. Cut short at any point, it is completed by the next one.
+
+    A file that cannot be uploaded stops nothing. Call `finish` at the end, which reports it.
+    """
 
     def __init__(self, client: "MlflowClient", experiment_id: str) -> None:
         self.client = client
         self.experiment_id = experiment_id
+        self._upload_error: Exception | None = None
+        self._failures_in_a_row = 0
         self.logged: dict[str, Run] = {}
         for run in self._runs():
             key = run.data.tags.get(_KEY_TAG)
@@ -94,12 +104,17 @@ class Sync:
             self.put(child, (key, run.info.run_id))
         return run.info.run_id
 
+    def finish(self) -> None:
+        """Raises UploadError if any run still lacks a file."""
+        if self._upload_error:
+            raise UploadError from self._upload_error
+
     def _runs(self) -> Iterator["Run"]:
         """The experiment's runs, newest first."""
-        page = self.client.search_runs([self.experiment_id])
+        page = self.client.search_runs([self.experiment_id], max_results=_PAGE)
         yield from page
         while page.token:
-            page = self.client.search_runs([self.experiment_id], page_token=page.token)
+            page = self.client.search_runs([self.experiment_id], max_results=_PAGE, page_token=page.token)
             yield from page
 
     def _write(self, entry: Entry, run: "Run | None", tags: dict[str, str], digest: str) -> "Run":
@@ -114,17 +129,19 @@ class Sync:
         run = run or self.client.create_run(self.experiment_id, tags=tags, run_name=entry.name[:250])
         run_id = run.info.run_id
         try:
-            self._attach(run, entry.files)
-            # The digest goes last, as it vouches for all the rest.
-            labels = [RunTag(*tag) for tag in [*tags.items() - run.data.tags.items(), (_DIGEST_TAG, digest)]]
+            labels = [RunTag(*tag) for tag in tags.items() - run.data.tags.items()]
+            # The digest goes last, as it vouches for all the rest. Without it, the next mirror writes the run again.
+            attached = self._attach(run, entry.files)
+            labels.append(RunTag(_DIGEST_TAG, digest if attached else "incomplete"))
             values = [Param(name, value) for name, value in params.items() if name not in run.data.params]
             metrics = _new_metrics(run, history, entry)
             while len(metrics) > _BATCH or len(values) > _BATCH:
                 self.client.log_batch(run_id, metrics[:_BATCH], values[:_BATCH], synchronous=True)
                 metrics, values = metrics[_BATCH:], values[_BATCH:]
             self.client.log_batch(run_id, metrics, values, labels, synchronous=True)
-        except KeyboardInterrupt:
-            self.client.set_terminated(run_id, "KILLED")
+        except BaseException:
+            with suppress(Exception):  # the store may be gone, and the first error says why
+                self.client.set_terminated(run_id, "KILLED")
             raise
         self.client.set_terminated(run_id, entry.status)
         return run
@@ -136,15 +153,27 @@ class Sync:
             if name in run.data.metrics
         }
 
-    def _attach(self, run: "Run", files: Mapping[str, bytes]) -> None:
+    def _attach(self, run: "Run", files: Mapping[str, bytes]) -> bool:
+        """Upload the run's files, and return whether all arrived."""
         # The client's own call remembers where a run's files lay, and would write there after the store has moved.
         from mlflow.store.artifact.artifact_repository_registry import get_artifact_repository
 
-        if files:
-            with TemporaryDirectory() as scratch:
-                for name, content in files.items():
-                    (Path(scratch) / name).write_bytes(content)
-                get_artifact_repository(run.info.artifact_uri, self.client.tracking_uri).log_artifacts(scratch)
+        arrived = 0
+        for name, content in files.items():
+            if self._failures_in_a_row >= _UPLOAD_TRIES:
+                break
+            try:
+                with TemporaryDirectory() as scratch:
+                    path = Path(scratch, name)
+                    path.write_bytes(content)
+                    get_artifact_repository(run.info.artifact_uri, self.client.tracking_uri).log_artifact(str(path))
+            except Exception as error:  # each kind of artifact store has errors of its own
+                self._upload_error = self._upload_error or error
+                self._failures_in_a_row += 1
+            else:
+                self._failures_in_a_row = 0
+                arrived += 1
+        return arrived == len(files)
 
 
 def _contradicts(run: "Run", history: Mapping[str, Mapping[int, float]], params: dict[str, str], entry: Entry) -> bool:

@@ -1,8 +1,12 @@
 import re
+import shutil
 from html.parser import HTMLParser
+from pathlib import Path
 
+import jinja2
 import pytest
 
+import tuning.report
 from tests.tuning.report.recorded import Recorded, finished
 from tuning.cli import main
 from tuning.record.results import read_results
@@ -88,6 +92,14 @@ def test_a_constant_cost_gives_a_page_without_a_gain_or_a_broken_number(tmp_path
     assert "Tuning proved no gain" in page.text
     assert "too much alike" in page.text
     assert not re.search(r"\b(nan|inf|None)\b", page.html)
+
+
+def test_a_damaged_template_is_named_with_the_mend(tmp_path, monkeypatch, capsys):
+    templates = shutil.copytree(Path(tuning.report.__file__).with_name("templates"), tmp_path / "templates")
+    (templates / "tables.html").write_text("{% macro cut")
+    monkeypatch.setattr(jinja2, "PackageLoader", lambda _: jinja2.FileSystemLoader(templates))
+    assert main(["report", str(finished(tmp_path / "study"))]) == 1
+    assert re.search("tables.html is missing or damaged .* install ggatune again", capsys.readouterr().err)
 
 
 def test_the_command_prints_the_path(tmp_path, capsys):

@@ -1,10 +1,19 @@
+import errno
+import os
+import re
 import shutil
 import socket
+import sqlite3
+import subprocess
+import sys
 import time
 from collections import Counter
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import closing
 from dataclasses import replace
+from importlib.metadata import version
 from pathlib import Path
+from unittest.mock import Mock
 from urllib.parse import urlparse
 from urllib.request import url2pathname
 
@@ -12,9 +21,10 @@ import pandas as pd
 import pytest
 
 from tests.tuning.report.recorded import Recorded, finished
+from tuning.cli import main
 from tuning.record.results import read_results
 from tuning.report import write_report
-from tuning.tracking import log_comparison, mirror, mlflow_client
+from tuning.tracking import log_comparison, mirror, mlflow_client, store
 from tuning.tracking.store import find_store
 
 APPROACHES = ["start", "tuned", "random", "alns"]
@@ -115,6 +125,79 @@ def test_a_mirror_that_was_cut_short_is_completed(tmp_path, monkeypatch, call):
     assert "north.toml" in attached(runs["north"])
 
 
+def test_a_failed_upload_stops_nothing_and_is_made_up_for(tmp_path, monkeypatch, caplog):
+    from mlflow.store.artifact.local_artifact_repo import LocalArtifactRepository
+
+    folder = finished(tmp_path / "study", trials=2)
+    with monkeypatch.context() as patch:
+        patch.setattr(LocalArtifactRepository, "log_artifact", Mock(side_effect=OSError(errno.ENOSPC, "No space left")))
+        assert not mirror(folder)
+    before = logged()
+    assert set(before) == names(2)
+    assert before["north"].data.metrics["gain_pct"] > 0
+    assert re.search("Could not upload files.*No space left.*free some disk space", caplog.text)
+    assert mirror(folder)
+    assert "north.toml" in attached(logged()["north"])
+    assert logged()["north"].info.run_id == before["north"].info.run_id
+
+
+def test_a_run_whose_logging_fails_is_not_left_running(tmp_path, monkeypatch):
+    monkeypatch.setattr(type(mlflow_client()), "log_batch", lambda *_, **__: 1 / 0)
+    assert not mirror(finished(tmp_path / "study", trials=1))
+    assert logged()["north"].info.status == "KILLED"
+
+
+def test_only_the_first_request_is_hurried_and_runs_come_in_small_pages(tmp_path, monkeypatch):
+    folder = finished(tmp_path / "study", trials=2)
+    mirror(folder)
+    client, timeouts = type(mlflow_client()), []
+
+    def spy_on(call):
+        def spy(*arguments, **options):
+            timeouts.append(os.environ.get("MLFLOW_HTTP_REQUEST_TIMEOUT"))
+            return call(*arguments, **options)
+
+        monkeypatch.setattr(client, call.__name__, spy)
+
+    spy_on(client.search_experiments)
+    spy_on(client.search_runs)
+    monkeypatch.setattr("tuning.tracking.sync._PAGE", 3)
+    assert mirror(folder)
+    assert timeouts[0] == "5"
+    assert len(timeouts) >= 5
+    assert set(timeouts[1:]) == {None}
+    assert set(logged()) == names(2)
+
+
+@pytest.mark.parametrize(
+    ("revision", "mend"), [("1b5f0d9ad7c1", "mlflow db upgrade sqlite:///"), ("ffffffffffff", "upgrade MLflow")]
+)
+def test_a_store_of_another_mlflow_names_the_mend(tmp_path, caplog, capsys, revision, mend):
+    mlflow_client("fresh")
+    shutil.copytree("fresh", "mlruns")  # MLflow checks each path's schema only once in a process
+    with closing(sqlite3.connect("mlruns/mlflow.db")) as db, db:
+        db.execute("UPDATE alembic_version SET version_num = ?", [revision])
+    assert not mirror(finished(tmp_path / "study", trials=1))
+    assert mend in caplog.text
+    assert main(["ui"]) == 2
+    assert mend in capsys.readouterr().err
+
+
+def test_a_damaged_template_of_the_empty_store_is_made_anew(tmp_path, monkeypatch):
+    mlflow_client("first")
+    (good,) = store.user_cache_path("ggatune").glob(f"empty-mlflow-{version('mlflow')}.template")
+    whole = good.read_bytes()
+    (tmp_path / good.name).write_bytes(whole[: len(whole) // 2])
+    monkeypatch.setattr(store, "user_cache_path", lambda _: tmp_path)
+    assert mirror(finished(tmp_path / "study", trials=1))
+    assert (tmp_path / good.name).stat().st_size == len(whole)
+
+
+def test_importing_the_package_loads_neither_pandas_nor_mlflow():
+    code = "import sys, tuning.tracking; print(sorted({'pandas', 'mlflow', 'matplotlib'} & set(sys.modules)))"
+    assert subprocess.check_output([sys.executable, "-c", code], text=True) == "[]\n"
+
+
 def test_an_unreachable_server_gets_one_note_without_the_password(tmp_path, caplog):
     folder = finished(tmp_path / "study", trials=1)
     with socket.socket() as closed:
@@ -130,7 +213,7 @@ def test_an_unreachable_server_gets_one_note_without_the_password(tmp_path, capl
 def test_a_damaged_store_gets_a_note_and_is_left_as_it_is(tmp_path, caplog):
     Path("mine.db").write_text("not a database, " * 100)
     assert not mirror(finished(tmp_path / "study", trials=1), "sqlite:///mine.db")
-    assert "not a database" in caplog.text
+    assert re.search("not a database.*move the damaged file away", caplog.text)
     assert Path("mine.db").read_text() == "not a database, " * 100
 
 

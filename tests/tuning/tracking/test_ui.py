@@ -2,12 +2,22 @@ import re
 import socket
 import subprocess
 import sys
+import time
+from contextlib import suppress
 
 import psutil
 
 from tests.tuning.report.recorded import finished
 from tuning.cli import main
 from tuning.tracking import mirror, mlflow_client
+
+
+def alive(processes):
+    found = []
+    for process in processes:
+        with suppress(psutil.NoSuchProcess):
+            found += [process] * (process.is_running() and process.status() != psutil.STATUS_ZOMBIE)
+    return found
 
 
 def test_the_ui_serves_the_study_on_this_machine_only_and_leaves_no_process(tmp_path, capsys):
@@ -28,7 +38,22 @@ def test_the_ui_serves_the_study_on_this_machine_only_and_leaves_no_process(tmp_
         finally:
             ui.terminate()
         assert ui.wait(60) == 130
-    assert not [each for each in family if each.is_running() and each.status() != psutil.STATUS_ZOMBIE]
+    assert not alive(family)
+
+
+def test_a_killed_ui_takes_its_server_with_it(tmp_path):
+    command = [sys.executable, "-m", "tuning.cli", "ui", str(finished(tmp_path / "study", trials=1)), "--port", "0"]
+    with subprocess.Popen(command, stdout=subprocess.PIPE, text=True) as ui:
+        try:
+            assert ui.stdout.readline() == "demo\n"
+            family = psutil.Process(ui.pid).children(recursive=True)
+        finally:
+            ui.kill()
+    assert len(family) >= 2
+    deadline = time.monotonic() + 60
+    while alive(family) and time.monotonic() < deadline:
+        time.sleep(0.1)
+    assert not alive(family)
 
 
 def test_without_a_store_the_ui_says_what_to_do_and_creates_nothing(tmp_path, capsys):
