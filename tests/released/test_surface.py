@@ -60,7 +60,10 @@ def _command_breaks(name, old, new):
         return [name]
     found = [f"{name} {flag}" for flag, option in old["flags"].items() if new["flags"].get(flag) != option]
     found += [f"{name} {flag}" for flag, now in new["flags"].items() if now["required"] and flag not in old["flags"]]
-    return found + [f"{name}: its arguments"] * (old["arguments"] != new["arguments"])
+    kept, added = new["arguments"][: len(old["arguments"])], new["arguments"][len(old["arguments"]) :]
+    if kept != old["arguments"] or any(argument["required"] for argument in added):
+        found.append(f"{name}: its arguments")
+    return found
 
 
 def test_every_released_name_argument_command_flag_and_parameter_is_still_there():
