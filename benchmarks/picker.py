@@ -10,7 +10,8 @@ from tempfile import TemporaryDirectory
 import gga
 from benchmarks.harness import table, write_results
 from generators import CLASSES, generate
-from tuning.picker.choice import choose_config, summarise
+from tuning.picker.choice import choose_config
+from tuning.picker.likeness import summarise
 
 NAMES = [name for name, kind in CLASSES.items() if kind.depots == 4]
 TRAINING_SEED, FRESH_SEED = 1, 2

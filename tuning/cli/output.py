@@ -11,6 +11,8 @@ from typing import TYPE_CHECKING, Any
 from gga.errors import InputError
 from gga.model.plan import Plan
 from tuning.plural import counted
+from tuning.writable import probe
+from tuning.writable import require_folder as require_folder
 
 if TYPE_CHECKING:
     from gga.model.checker import CheckResult
@@ -100,24 +102,4 @@ def require_writable(path: Path | None, suffixes: Collection[str], inputs: Itera
         raise InputError(f"{path}: is an input of this command, and would be overwritten; choose another name")
     if path.exists() and not os.access(path, os.W_OK):
         raise InputError(f"{path}: is read-only; choose another name")
-    _probe(path.parent, path)
-
-
-def require_folder(path: Path | None) -> None:
-    """Refuse a folder that could not be made or written to. It is not made yet."""
-    if path is None:
-        return
-    nearest = next(folder for folder in (path, *path.absolute().parents) if folder.exists())
-    if not nearest.is_dir():
-        raise InputError(f"{path}: cannot be a folder, as {nearest} is a file; choose another name")
-    _probe(nearest, path)
-
-
-def _probe(folder: Path, wanted: Path) -> None:
-    """Permission bits do not tell of read-only mounts or network shares; a trial does."""
-    from tempfile import TemporaryFile
-
-    try:
-        TemporaryFile(dir=folder).close()
-    except OSError as error:
-        raise InputError(f"{wanted}: cannot write in {folder} ({error.strerror}); choose another folder") from None
+    probe(path.parent, path)

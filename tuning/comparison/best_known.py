@@ -44,7 +44,18 @@ class BestKnown:
 
 
 def read_best_known(path: str | Path, objective: Objective) -> dict[str, list[BestKnown]]:
-    """The entries by the instance's name in lower case; one name may have several sizes."""
+    """Read a table of best-known values.
+
+    Args:
+        path: The CSV file.
+        objective: Under "cost", the columns for any number of vehicles are taken, where the table has them.
+
+    Returns:
+        The entries by the instance's name in lower case. One name may have several sizes.
+
+    Raises:
+        InputError: With every row that cannot be read.
+    """
     problems = Problems(path)
     separator, rows = _rows(path, problems)
     columns = list(rows[0][1]) if rows else []

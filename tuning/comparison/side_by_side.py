@@ -1,19 +1,14 @@
 """Solvers and configurations side by side, on the same instances and seeds."""
 
 import logging
-import math
-import os
-import signal
-import threading
-import time
 from collections import Counter
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Sequence
+from contextlib import closing
 from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import Any
 
 import pandas as pd
-from joblib import Parallel, cpu_count, delayed, parallel_config
+from joblib import cpu_count
 
 import gga
 from gga.errors import InputError, suggestion
@@ -21,21 +16,17 @@ from gga.formats.text import write_atomic
 from gga.model.instance import Instance
 from gga.model.plan import Objective
 from gga.solvers.budget import Budget
-from gga.solvers.config import Config
 from gga.solvers.parameters import PARAMETERS
-from gga.solvers.solve import warm_up
 from tuning.comparison.best_known import BestKnown, read_best_known
+from tuning.comparison.runs import Row, Run, solve_all
 from tuning.comparison.tables import by_contender, by_instance, with_gaps
 from tuning.csv_text import csv_text
-from tuning.picker.choice import choose_config
+from tuning.picker.choice import Picker
+from tuning.writable import require_folder
 
 log = logging.getLogger(__name__)
 
 CONTENDERS = ("gga", "alns")
-LEAST_WORK = 1e-9
-"""A budget must be above 0, yet an instance without requests takes no work."""
-
-Row = dict[str, Any]
 
 
 @dataclass(frozen=True, eq=False)
@@ -47,23 +38,9 @@ class Comparison:
     runs: pd.DataFrame
 
     def write(self, folder: str | Path) -> None:
-        """Write `table.csv`, `instances.csv` and `runs.csv`."""
+        """Write `table.csv`, `instances.csv` and `runs.csv` in `folder`. Raises InputError if that fails."""
         for name, frame in vars(self).items():
             write_atomic(Path(folder, f"{name}.csv"), csv_text(frame))
-
-
-@dataclass(frozen=True)
-class _Run:
-    instance: Instance
-    contender: str
-    config: Config
-    seed: int
-    budget: Budget
-    objective: Objective
-
-    @property
-    def key(self) -> tuple[str, str, int]:
-        return self.instance.name, self.contender, self.seed
 
 
 def compare(
@@ -81,39 +58,58 @@ def compare(
     tracking_uri: str | None = None,
     progress: Callable[[int, int], None] | None = None,
 ) -> Comparison:
-    """Run each contender, `SOLVER` or `SOLVER:CONFIG`, on each instance with the seeds 1 to `seeds`.
+    """Run each contender on each instance, with the same seeds.
 
-    Gaps are to the best-known table `reference`, or without one to the best plan of any run. Where the first
-    contender's budget is in iterations, the others get the work that it spent on that instance and seed. The result
-    is written to the folder `out`, on Ctrl-C as far as it has come, and logged to MLflow if `track` is true.
-    `progress(done, total)` is called after each run.
+    Args:
+        instances: Files in any format, or instances.
+        contenders: Each is `SOLVER`, or `SOLVER:CONFIG` with a preset, a file or a folder of exports.
+        fleet: The fleet's table, for tables of orders.
+        reference: A table of best-known values to measure gaps to. Without one, gaps are to the best plan of any run.
+        budget: Of each run; by default each configuration's own. Where the first contender's is in iterations, the
+            others get the work that it spent on that instance and seed.
+        objective: "cost", or "fleet" for the fewest vehicles first.
+        seeds: Each contender runs with the seeds from 1 to this.
+        jobs: The runs at a time; by default one per core.
+        out: A folder for the tables as CSV files. On Ctrl-C it gets the runs that have finished.
+        track: Whether to log the result to MLflow.
+        tracking_uri: MLflow's store or server; by default `mlruns/`.
+        progress: Called after each run with the number of runs done, and of all runs.
+
+    Returns:
+        The tables by contender, by instance and by run.
+
+    Raises:
+        InputError: For bad input or an `out` that cannot be written, before any run; and if every run fails.
     """
     instances = [instances] if isinstance(instances, str | Path | Instance) else list(instances)
     contenders = [contenders] if isinstance(contenders, str) else contenders
-    if out is not None and Path(out).is_file():
-        raise InputError(f"{out}: is a file; name a folder for the results")
+    if not instances or not contenders or seeds < 1:
+        raise InputError("a comparison needs at least one instance, one contender and one seed")
+    require_folder(None if out is None else Path(out))
     if track:
         from tuning.tracking.store import find_store
 
         find_store(tracking_uri)  # refuses a mistyped one before any run
-    if not instances or not contenders or seeds < 1:
-        raise InputError("a comparison needs at least one instance, one contender and one seed")
-    specs = _parse(contenders)
+    pickers = {
+        contender: Picker(config, solver=solver, budget=budget, objective=objective)
+        for contender, (solver, config) in _parse(contenders).items()
+    }
     problems = _read(instances, fleet)
     known = None if reference is None else _look_up(reference, problems, instances, objective)
     runs = []
     for problem in problems:
-        for contender, (solver, name) in specs.items():
-            config = choose_config(name, problem, solver=solver, budget=budget, objective=objective)
-            budget_of_run = budget or config.budget
-            runs += [_Run(problem, contender, config, seed, budget_of_run, objective) for seed in range(1, seeds + 1)]
+        for contender, picker in pickers.items():
+            config = picker.choose(problem)
+            for seed in range(1, seeds + 1):
+                runs.append(Run(problem, contender, config, seed, budget or config.budget, objective))
 
     rows: dict[tuple[str, str, int], Row] = {}
     try:
-        for row in _results(runs, jobs):
-            rows[row["instance"], row["contender"], row["seed"]] = row
-            if progress:
-                progress(len(rows), len(runs))
+        with closing(solve_all(runs, _at_a_time(jobs))) as finished:
+            for row in finished:
+                rows[row["instance"], row["contender"], row["seed"]] = row
+                if progress:
+                    progress(len(rows), len(runs))
     except KeyboardInterrupt:
         if out is not None and rows:
             _tabulate(runs, rows, known, objective).write(out)
@@ -129,6 +125,13 @@ def compare(
         settings = {"budget": budget or "own", "objective": objective, "seeds": seeds, "instances": len(problems)}
         log_comparison("compare", comparison.table, comparison.runs, settings, tracking_uri)
     return comparison
+
+
+def _at_a_time(jobs: int | None) -> int:
+    """As in joblib, -1 stands for all cores and -2 for all but one."""
+    if not jobs:
+        return cpu_count()
+    return jobs if jobs > 0 else max(cpu_count() + 1 + jobs, 1)
 
 
 def _parse(contenders: Sequence[str]) -> dict[str, tuple[str, str]]:
@@ -176,69 +179,6 @@ def _look_up(
     return known
 
 
-def _results(runs: list[_Run], jobs: int | None) -> Iterator[Row]:
-    """Each run's row as it ends. An iteration differs between solvers, so runs that must match one wait for it."""
-    first = runs[0].contender
-    paced = {run.instance.name for run in runs if run.contender == first and run.budget.iterations}
-    waiting = [run for run in runs if run.contender != first and run.instance.name in paced]
-    ready = [run for run in runs if run.contender == first or run.instance.name not in paced]
-    if waiting:
-        log.info("under iterations, the others get the work that %s spent on each instance and seed", first)
-    elif len({(run.instance.name, run.budget) for run in runs}) > len({run.instance.name for run in runs}):
-        log.warning("the contenders' own budgets differ; for a fair comparison give --work, --seconds or --iterations")
-
-    warm_up(*(run.config for run in runs))
-    spent = {}
-    with _workers(min(jobs or cpu_count(), len(runs))) as parallel:
-        for row in parallel(delayed(_solve)(run) for run in ready):
-            if row["status"] == "ok":
-                spent[row["instance"], row["seed"]] = Budget(work=max(row["work"], LEAST_WORK))
-            yield row
-        matched = []
-        for run in waiting:
-            if budget := spent.get((run.instance.name, run.seed)):
-                matched.append(replace(run, budget=budget))
-            else:
-                yield _row(run, status="failed", cause=f"there is no work to match, as {first} failed")
-        yield from parallel(delayed(_solve)(run) for run in matched)
-
-
-def _workers(jobs: int) -> Parallel:
-    with parallel_config("loky", inner_max_num_threads=1, initializer=_tie_to_parent, initargs=(os.getpid(),)):
-        # Without max_nbytes=None, a large matrix would reach the kernel as a read-only memory map.
-        return Parallel(jobs, return_as="generator_unordered", batch_size=1, max_nbytes=None)
-
-
-def _tie_to_parent(parent: int) -> None:
-    """Leave Ctrl-C to the parent, and end when it does: joblib's workers would outlive one that is killed."""
-
-    def watch() -> None:
-        while os.getppid() == parent:
-            time.sleep(0.2)
-        os._exit(1)
-
-    signal.signal(signal.SIGINT, signal.SIG_IGN)
-    threading.Thread(target=watch, daemon=True).start()
-
-
-def _solve(run: _Run) -> Row:
-    if run.config.solver == "exact" and run.budget.work:  # it counts no work, and a unit is about a second
-        run = replace(run, budget=Budget(seconds=run.budget.work))
-    try:
-        plan = gga.solve(run.instance, run.config, budget=run.budget, objective=run.objective, seed=run.seed)
-    except InputError as error:  # one solver's refusal, of an instance too large for it say, spares the other runs
-        return _row(run, status="failed", cause=str(error))
-    totals = {"cost": plan.cost, "distance": plan.distance, "vehicles": plan.vehicles, "unserved": len(plan.unserved)}
-    return _row(run, **totals, **{key: plan.search[key] for key in ("seconds", "work", "iterations")})
-
-
-def _row(run: _Run, **outcome: object) -> Row:
-    identity = dict(zip(("instance", "contender", "seed"), run.key, strict=True))
-    numbers = dict.fromkeys(("cost", "distance", "vehicles", "unserved", "seconds", "work", "iterations"), math.nan)
-    how = {"solver": run.config.solver, "config": run.config.name, "budget": str(run.budget)}
-    return {**identity, **how, "status": "ok", **numbers, "cause": "", **outcome}
-
-
 def _report_failures(rows: list[Row]) -> None:
     failed = [row for row in rows if row["status"] == "failed"]
     if not failed:
@@ -250,8 +190,9 @@ def _report_failures(rows: list[Row]) -> None:
 
 
 def _tabulate(
-    runs: list[_Run], rows: dict[tuple[str, str, int], Row], known: dict[str, BestKnown] | None, objective: Objective
+    runs: list[Run], rows: dict[tuple[str, str, int], Row], known: dict[str, BestKnown] | None, objective: Objective
 ) -> Comparison:
     """The tables, in the order of `runs` and so the same for any number of jobs."""
-    frame = with_gaps(pd.DataFrame([rows[run.key] for run in runs if run.key in rows]), known, objective)
+    finished = pd.DataFrame([rows[run.key] for run in runs if run.key in rows])
+    frame = with_gaps(finished, known, objective)
     return Comparison(by_contender(frame), by_instance(frame), frame)

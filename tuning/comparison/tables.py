@@ -7,6 +7,7 @@ import pandas as pd
 
 from gga.model.plan import Objective
 from tuning.comparison.best_known import BestKnown
+from tuning.measures import gap_pct
 
 TOLERANCE = 1e-6
 MEANS = ("cost", "distance", "vehicles", "unserved", "gap_pct", "extra_vehicles", "seconds", "work")
@@ -21,16 +22,18 @@ def with_gaps(runs: pd.DataFrame, known: Mapping[str, BestKnown] | None, objecti
     ranking = ["unserved", "vehicles", "cost"] if objective == "fleet" else ["unserved", "cost"]
     winners = runs.sort_values(ranking).drop_duplicates("instance").set_index("instance")
     winner = winners.loc[runs["instance"]].set_axis(runs.index)
-    best = ((runs[ranking] - winner[ranking]).abs() <= TOLERANCE).all(axis="columns")
+    behind = (runs[ranking] - winner[ranking]).abs()
+    best = (behind <= TOLERANCE).all(axis="columns")
     if known is None:
-        reference, vehicles, unserved, value = winner["cost"], winner["vehicles"], winner["unserved"], runs["cost"]
+        reference, vehicles, unserved = winner["cost"], winner["vehicles"], winner["unserved"]
+        value = runs["cost"]
     else:
         entries = [known.get(name, BestKnown(math.nan)) for name in runs["instance"]]
         table = pd.DataFrame(entries, index=runs.index)
         reference, vehicles, unserved = table["value"], table["vehicles"], 0
         value = runs["cost"].where(table["measure"] == "cost", runs["distance"])
     comparable = runs["unserved"] <= unserved
-    gap = (100 * (value - reference) / reference.where(reference != 0)).mask(value == reference, 0.0)
+    gap = pd.Series(map(gap_pct, value, reference), index=runs.index, dtype=float)
     return runs.assign(
         reference=reference,
         gap_pct=gap.where(comparable),
@@ -51,4 +54,5 @@ def by_contender(runs: pd.DataFrame) -> pd.DataFrame:
     groups = runs.assign(failed=runs["status"] == "failed").groupby("contender", sort=False)
     means = {f"mean_{column}": (column, "mean") for column in MEANS}
     table = groups.agg(runs=("seed", "size"), failed=("failed", "sum"), **means, worst_gap_pct=("gap_pct", "max"))
-    return table.assign(best_found=by_instance(runs).groupby("contender")["best"].sum()).reset_index()
+    best_found = by_instance(runs).groupby("contender")["best"].sum()
+    return table.assign(best_found=best_found).reset_index()

@@ -124,7 +124,7 @@ class ClassCourse:
         if not isinstance(self._study.subject.target, SolverTarget):
             return {}, None
         import gga
-        from tuning.picker.choice import summarise
+        from tuning.picker.likeness import summarise
 
         features = summarise(source.instance() for source in self._class.train)
         sample = (self._class.test + self._class.train)[0].instance()

@@ -129,3 +129,9 @@ def test_bad_input_is_refused_before_solving(run, monday, no_solving, flags, tab
     outcome = run("compare", "monday.json", *flags.split(), *QUICK)
     assert outcome.status == 2
     assert message in outcome.err
+
+
+def test_the_function_refuses_an_output_under_a_file_before_solving(tmp_path, no_solving):
+    (tmp_path / "taken").write_text("")
+    with pytest.raises(gga.InputError, match="taken is a file"):
+        tuning.compare(DAYS, jobs=1, out=tmp_path / "taken" / "result")

@@ -8,8 +8,9 @@ from generators import CLASSES, generate
 from gga.errors import InputError
 from gga.model.instance import ALWAYS, Location
 from gga.model.travel import matrices
-from tuning.picker.choice import choose_config, summarise
+from tuning.picker.choice import choose_config
 from tuning.picker.features import measure
+from tuning.picker.likeness import summarise
 
 NAMES = [name for name in CLASSES if name.startswith("4d-")]
 NAME = "4d-mixed-wide-small"

@@ -60,7 +60,6 @@ def compare(
     from tuning.comparison import side_by_side as comparison
 
     budget = options.budget_from(seconds, work, iterations)
-    output.require_folder(out)
     if fleet:  # a pattern such as north/*.csv takes in the fleet's sheet too
         instances = [path for path in instances if path.resolve() != fleet.resolve()]
     with output.progress_bar("comparing") as show:
