@@ -16,19 +16,42 @@ def with_urgency(instance: Instance, urgency: float) -> Instance:
     """P1: each request is released at `urgency` (0 to 1) of the way from the day's start to its last moment.
 
     A request with no last moment, or which no vehicle can serve, is known from the start.
+
+    Args:
+        instance: Any instance. Its own release times are replaced.
+        urgency: 0 releases all at the start, and 1 each at the last moment at which a vehicle could leave for it.
+
+    Returns:
+        A copy with release times.
+
+    Raises:
+        InputError: `urgency` is out of range, or the instance is not valid.
     """
     _require_share("urgency", urgency)
     return _released(instance, {request.id: urgency for request in instance.requests})
 
 
 def with_known(instance: Instance, known: float, seed: int = 1) -> Instance:
-    """P2: a random share `known` of the requests is known from the start, the others only at their last moment."""
+    """P2: a random share `known` of the requests is known from the start, the others only at their last moment.
+
+    Args:
+        instance: Any instance. Its own release times are replaced.
+        known: From 0 to 1.
+        seed: Decides which requests are known.
+
+    Returns:
+        A copy with release times.
+
+    Raises:
+        InputError: `known` or `seed` is out of range, or the instance is not valid.
+    """
     _require_share("the known share", known)
     if not isinstance(seed, int) or seed < 0:
         raise InputError(f"the seed must be a whole number of 0 or more, not {seed!r}")
     order = np.random.default_rng(seed).permutation(len(instance.requests))
     early = round(known * len(order))
-    return _released(instance, {instance.requests[at].id: float(rank >= early) for rank, at in enumerate(order)})
+    shuffled = [instance.requests[at] for at in order]
+    return _released(instance, {request.id: 0.0 if rank < early else 1.0 for rank, request in enumerate(shuffled)})
 
 
 def _require_share(name: str, value: float) -> None:
@@ -37,8 +60,8 @@ def _require_share(name: str, value: float) -> None:
 
 
 def _released(instance: Instance, urgencies: Mapping[str, float]) -> Instance:
-    start = min(vehicle.shift[0] for vehicle in instance.vehicles if vehicle.count)
     latest = latest_departures(instance.requests, Roads.of(instance))
+    start = min(vehicle.shift[0] for vehicle in instance.fleet)
 
     def release(key: str) -> float:
         if urgencies[key] == 0 or not math.isfinite(latest[key]):

@@ -1,4 +1,4 @@
-"""Sixty classes of multi-depot instances, after Rüther and Rieck (2024, 5.1), who do not publish their own.
+"""Sixty classes of multi-depot instances, after Rüther and Rieck (2024, 5.1), whose own we could not obtain.
 
 Every depot gets a single-depot instance in a square around it. The depots stand closer than the squares are wide,
 so the regions overlap. Distances are kilometres and times are minutes.
@@ -40,6 +40,8 @@ VAN_CAPACITY = {"small": 20, "large": 80}
 
 @dataclass(frozen=True)
 class VehicleType:
+    """A size of vehicle. `vanloads` is its capacity as a multiple of the class's van."""
+
     name: str
     vanloads: float
     speed: float
@@ -55,6 +57,15 @@ VEHICLE_TYPES = (
 
 @dataclass(frozen=True)
 class InstanceClass:
+    """The traits that a class's instances share.
+
+    Attributes:
+        depots: How many there are.
+        geography: "clustered", "random" or "mixed".
+        windows: "tight" or "wide".
+        vehicles: "small" or "large".
+    """
+
     depots: int
     geography: str
     windows: str
@@ -62,6 +73,7 @@ class InstanceClass:
 
     @property
     def name(self) -> str:
+        """As in `4d-clustered-tight-small`."""
         return f"{self.depots}d-{self.geography}-{self.windows}-{self.vehicles}"
 
     @property
@@ -80,15 +92,27 @@ CLASSES: Mapping[str, InstanceClass] = MappingProxyType(
 
 
 def generate(class_name: str, seed: int = 1, requests: int | None = None, *, number: int = 1) -> Instance:
-    """The `number`-th instance that `seed` gives in a class. Its fleet is limited, yet can serve every request.
+    """An instance of one of the sixty classes. Its fleet is limited, yet can serve every request.
 
     The same arguments give the same instance in any process, and two seeds share no instance.
+
+    Args:
+        class_name: A key of `CLASSES`.
+        seed: Names a series of instances.
+        requests: How many; by default 25 a depot, and at least 100.
+        number: Which instance of the series.
+
+    Returns:
+        The instance, named after the arguments.
+
+    Raises:
+        InputError: There is no such class, or `requests` is out of range.
     """
     return construct(class_name, seed, requests, number=number)[0]
 
 
 def construct(class_name: str, seed: int, requests: int | None = None, *, number: int = 1) -> tuple[Instance, Outline]:
-    """An instance, and the plan for all its requests by which the fleet was sized."""
+    """As `generate`, but also returns the plan for all requests by which the fleet was sized."""
     if class_name not in CLASSES:
         raise InputError(
             f"there is no class {class_name!r}; {suggestion(class_name, CLASSES)} (`ggatune generate --list` shows all)"
@@ -110,7 +134,8 @@ def construct(class_name: str, seed: int, requests: int | None = None, *, number
         depot = f"depot{index + 1}"
         places[depot] = centre
         region = _Region(kind, centre, random)
-        own = [region.request(n + 1, places) for n in range(len(orders), total * (index + 1) // kind.depots)]
+        last = total * (index + 1) // kind.depots
+        own = [region.request(n, places) for n in range(len(orders) + 1, last + 1)]
         orders += own
         for turn, vehicle_type in enumerate(VEHICLE_TYPES):
             vehicle = _vehicle(kind, vehicle_type, depot)
@@ -198,23 +223,39 @@ def _direct_trips(requests: list[Request], vehicle: Vehicle, places: dict[str, P
     """
     routes: list[Stops] = []
     free: list[tuple[float, int, str]] = []  # a heap of (since when, route, where)
-    for request in sorted(requests, key=lambda request: (request.pickup or request.delivery).window[1]):
-        done = _trip_end(request, vehicle, free[0][2], free[0][0], places) if free else math.inf
+    for request in sorted(requests, key=_pickup_closes):
+        done = math.inf
+        if free:
+            since, _, place = free[0]
+            done = _trip_end(request, vehicle, place, since, places)
         if done < math.inf:
             _, route, _ = heapq.heappop(free)
         else:
-            done, route = _trip_end(request, vehicle, vehicle.start, 0.0, places), len(routes)
+            done = _trip_end(request, vehicle, _depot_of(vehicle), 0.0, places)
+            route = len(routes)
             routes.append([])
         routes[route] += [(request.id, "pickup"), (request.id, "delivery")]
-        heapq.heappush(free, (done, route, request.delivery.location))
+        _, delivery = request.stops[-1]
+        heapq.heappush(free, (done, route, delivery.location))
     return routes
+
+
+def _pickup_closes(request: Request) -> float:
+    _, pickup = request.stops[0]
+    return pickup.window[1]
+
+
+def _depot_of(vehicle: Vehicle) -> str:
+    assert vehicle.start is not None, "every generated vehicle has a depot"
+    return vehicle.start
 
 
 def _trip_end(request: Request, vehicle: Vehicle, place: str, time: float, places: dict[str, Point]) -> float:
     """When a vehicle that leaves `place` at `time` has delivered; infinity if it is late there or back home."""
-    for stop in filter(None, (request.pickup, request.delivery)):
+    for _, stop in request.stops:
         time = max(time + math.dist(places[place], places[stop.location]) / vehicle.speed, stop.window[0])
         if time > stop.window[1]:
             return math.inf
         time, place = time + stop.service, stop.location
-    return time if time + math.dist(places[place], places[vehicle.start]) / vehicle.speed <= DAY else math.inf
+    way_home = math.dist(places[place], places[_depot_of(vehicle)]) / vehicle.speed
+    return time if time + way_home <= DAY else math.inf

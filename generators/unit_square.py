@@ -19,6 +19,18 @@ def unit_square(nodes: int = 100, capacity: float = 20, window: float = 4.0, see
 
     A delivery window opens the travel time plus 0.5 after its pickup's, and both are `window` long. The fleet is
     their twelve vehicles, enlarged until every order can be served.
+
+    Args:
+        nodes: The stops known from the start; an even number.
+        capacity: Of each vehicle. Quantities are from 1 to 10.
+        window: The width of every window.
+        seed: The same arguments give the same instance.
+
+    Returns:
+        The instance, with release times.
+
+    Raises:
+        InputError: An argument is out of range.
     """
     if not isinstance(nodes, int) or not 2 <= nodes <= 8000 or nodes % 2:
         raise InputError(f"nodes must be an even number from 2 to 8,000, not {nodes!r}")
@@ -59,9 +71,8 @@ def unit_square(nodes: int = 100, capacity: float = 20, window: float = 4.0, see
 def _vehicles_enough(points: list[list[float]], requests: list[Request]) -> int:
     """The vehicles of a plan that serves all: each carries one order at a time, and the first that is in time goes."""
     free: list[tuple[float, list[float]]] = []
-    for pickup, delivery in sorted(
-        ((request.pickup, request.delivery) for request in requests if request.pickup), key=lambda pair: pair[0].window
-    ):
+    trips = [(request.pickup, request.delivery) for request in requests if request.pickup and request.delivery]
+    for pickup, delivery in sorted(trips, key=lambda trip: trip[0].window):
         origin, destination = points[int(pickup.location)], points[int(delivery.location)]
         arrivals = [time + math.dist(place, origin) for time, place in [*free, (VEHICLES_LEAVE, points[0])]]
         vehicle = next(number for number, arrival in enumerate(arrivals) if arrival <= pickup.window[1])

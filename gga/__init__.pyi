@@ -11,6 +11,7 @@ from .formats import write_instance as write_instance
 from .formats import write_plan as write_plan
 from .model.checker import CheckResult as CheckResult
 from .model.checker import check as check
+from .model.instance import Break as Break
 from .model.instance import Instance as Instance
 from .model.instance import Location as Location
 from .model.instance import Request as Request
@@ -19,6 +20,7 @@ from .model.instance import Vehicle as Vehicle
 from .model.plan import Homeward as Homeward
 from .model.plan import Plan as Plan
 from .model.plan import Route as Route
+from .model.plan import TakenBreak as TakenBreak
 from .model.plan import Unserved as Unserved
 from .model.plan import Via as Via
 from .model.plan import Visit as Visit

@@ -21,17 +21,22 @@ class Problems:
         return len(self._found)
 
     def add(self, where: str, text: str) -> None:
-        """Note a problem at a line or key, or with the whole file if `where` is empty."""
+        """Note a problem at a line or key, or with the whole file if `where` is empty.
+
+        Raises:
+            InputError: With all of them, once there are so many that reading on is pointless.
+        """
         self._found[self.source, f"{where}: {text}" if where else text] = None
         if len(self._found) >= _ENOUGH:
             raise InputError(self._message())
 
     def fail(self, where: str, text: str) -> NoReturn:
-        """Give up at a problem that leaves nothing to read on with."""
+        """Note a problem that leaves nothing to read on with, and raise an InputError that lists all so far."""
         self.add(where, text)
         raise InputError(self._message())
 
     def raise_any(self) -> None:
+        """Raise an InputError that lists the problems, if there are any."""
         if self._found:
             raise InputError(self._message())
 

@@ -4,73 +4,176 @@ A reason is a label, never a filter: where a matrix breaks the triangle inequali
 alone may be within reach by way of other stops.
 """
 
+import math
 from collections.abc import Iterable, Sequence
+from dataclasses import replace
+from enum import IntEnum, auto
+from itertools import pairwise
+from typing import NamedTuple
 
-from gga.model.instance import Instance, Request, Vehicle
-from gga.model.problems import show
+from gga.model.amounts import Names, amount_names, capacity_of, quantity_of
+from gga.model.instance import Instance, Request, Stop, Vehicle
+from gga.model.problems import quote, show
+from gga.model.timing import best_timing, nearest_timing, plain_timing
 from gga.model.travel import Travel
 
 NOT_PLACED = "not placed by the search"
 _SLACK = 1e-9
-_PICKUP, _DELIVERY, _HOME = range(3)
+
+
+class _Hurdle(IntEnum):
+    """What a vehicle must get past, in order. The best vehicle is the one that gets furthest."""
+
+    MAX_STOPS = auto()
+    ROAD = auto()
+    PICKUP = auto()
+    DELIVERY = auto()
+    SHIFT = auto()
+    MAX_DISTANCE = auto()
+    MAX_DRIVING_TIME = auto()
+    BREAKS = auto()
+    MAX_DURATION = auto()
+
+
+class _Miss(NamedTuple):
+    hurdle: _Hurdle
+    by: float
+    reason: str
 
 
 def why_unservable(instance: Instance, requests: Iterable[Request] | None = None) -> dict[str, str]:
-    """The reason for each of the requests (by default all) that no vehicle could serve alone, by request id."""
-    travel = Travel(instance)
-    fleet = {vehicle.id: vehicle for vehicle in instance.vehicles if vehicle.count > 0}
-    whole_fleet = _distinct(fleet.values())
+    """Name the rule that stops each request which no vehicle could serve alone.
+
+    Args:
+        instance: A valid instance.
+        requests: Those to look at; by default all.
+
+    Returns:
+        A reason by request id, for those requests only.
+    """
+    travel, names = Travel(instance), amount_names(instance)
+    fleet = {vehicle.id: vehicle for vehicle in instance.fleet}
+    whole_fleet = _distinct(fleet.values(), names)
     reasons = {}
     for request in instance.requests if requests is None else requests:
         if request.vehicles is None:
             allowed = whole_fleet
         else:
             allowed = [fleet[name] for name in request.vehicles if name in fleet]
-        if reason := _reason(travel, request, allowed):
+        if reason := _reason(travel, names, request, allowed):
             reasons[request.id] = reason
     return reasons
 
 
-def _distinct(fleet: Iterable[Vehicle]) -> list[Vehicle]:
-    """The largest of each group of vehicles that drive alike."""
-    by_size = sorted(fleet, key=lambda vehicle: vehicle.capacity)
-    return list({(v.start, v.end, v.speed, tuple(v.shift)): v for v in by_size}.values())
+def why_left_out(request: Request) -> str:
+    """The reason for an unserved request that some vehicle could have served alone."""
+    return NOT_PLACED if request.prize is None else f"left out at its prize of {show(request.prize)}"
 
 
-def _reason(travel: Travel, request: Request, allowed: Sequence[Vehicle]) -> str | None:
+def _distinct(fleet: Iterable[Vehicle], names: Names) -> list[Vehicle]:
+    """One of each group of vehicles that may do the same; where amounts are plain numbers, the largest."""
+
+    def abilities(vehicle: Vehicle) -> tuple[object, ...]:
+        driving = vehicle.start, vehicle.end, vehicle.speed, tuple(vehicle.shift), vehicle.under_way, vehicle.breaks
+        limits = vehicle.max_duration, vehicle.max_driving_time, vehicle.max_distance, vehicle.max_stops
+        return driving, limits, vehicle.skills, capacity_of(vehicle, names) if names else None
+
+    by_size = sorted(fleet, key=lambda vehicle: capacity_of(vehicle, names))
+    return list({abilities(vehicle): vehicle for vehicle in by_size}.values())
+
+
+def _reason(travel: Travel, names: Names, request: Request, allowed: Sequence[Vehicle]) -> str | None:
     if not allowed:
         return "no allowed vehicle"
-    large_enough = [vehicle for vehicle in allowed if request.quantity <= vehicle.capacity + _SLACK]
-    if not large_enough:
-        most = max(vehicle.capacity for vehicle in allowed)
-        return f"too heavy: its quantity is {show(request.quantity)}, and no allowed capacity is above {show(most)}"
-    if request.pickup is not None:
-        loaded, closes = request.pickup.window[0] + request.pickup.service, request.delivery.window[1]
-        if loaded > closes + _SLACK:
-            return f"delivery closes before the pickup can end: at {show(closes)}, against {show(loaded)}"
+    needed = set(request.skills)
+    skilled = [vehicle for vehicle in allowed if needed.issubset(vehicle.skills)] if needed else allowed
+    if not skilled:
+        return _missing_skills(request, allowed)
+    quantity = quantity_of(request, names)
+    large_enough = (vehicle for vehicle in skilled if _fits(quantity, capacity_of(vehicle, names)))
     misses = []
     for vehicle in large_enough:
         miss = _first_miss(travel, request, vehicle)
         if miss is None:
             return None
         misses.append(miss)
-    stage, late = min(misses, key=lambda miss: (-miss[0], miss[1]))
-    if stage == _HOME:
-        return f"window out of reach: the best vehicle would overrun its shift by {late:.6g}"
-    place = "pickup" if stage == _PICKUP else "delivery"
-    return f"window out of reach: the best vehicle would reach the {place} {late:.6g} after it closes"
+    if not misses:
+        return _too_heavy(names, request, skilled)
+    if request.pickup is not None and request.delivery is not None:
+        loaded, closes = request.pickup.span[0] + request.pickup.service, request.delivery.span[1]
+        if loaded > closes + _SLACK:
+            return f"delivery closes before the pickup can end: at {show(closes)}, against {show(loaded)}"
+    return min(misses, key=lambda miss: (-miss.hurdle, miss.by)).reason
 
 
-def _first_miss(travel: Travel, request: Request, vehicle: Vehicle) -> tuple[int, float] | None:
-    """Where a vehicle with this request alone is first late, and by how much."""
-    here, clock = vehicle.start, vehicle.shift[0]
-    for stage, stop in ((_PICKUP, request.pickup), (_DELIVERY, request.delivery)):
-        if stop is None:
-            continue
-        clock = max(clock + travel.leg(here, stop.location)[1] / vehicle.speed, stop.window[0])
-        if clock > stop.window[1] + _SLACK:
-            return stage, clock - stop.window[1]
-        here, clock = stop.location, clock + stop.service
-    if vehicle.end is not None:
-        clock += travel.leg(here, vehicle.end)[1] / vehicle.speed
-    return (_HOME, clock - vehicle.shift[1]) if clock > vehicle.shift[1] + _SLACK else None
+def _missing_skills(request: Request, allowed: Sequence[Vehicle]) -> str:
+    offered = {skill for vehicle in allowed for skill in vehicle.skills}
+    if lacking := [skill for skill in request.skills if skill not in offered]:
+        return f"skills: no allowed vehicle has {' or '.join(map(quote, lacking))}"
+    return f"skills: no allowed vehicle has {' and '.join(map(quote, request.skills))} together"
+
+
+def _fits(quantity: Sequence[float], capacity: Sequence[float]) -> bool:
+    return all(part <= most + _SLACK for part, most in zip(quantity, capacity, strict=True))
+
+
+def _too_heavy(names: Names, request: Request, vehicles: Sequence[Vehicle]) -> str:
+    largest = map(max, zip(*(capacity_of(vehicle, names) for vehicle in vehicles), strict=True))
+    with_skills = " with its skills" if request.skills else ""
+    for name, part, most in zip(names or [""], quantity_of(request, names), largest, strict=True):
+        if part > most + _SLACK:
+            quantity = f"{show(part)} {name}".rstrip()
+            return f"too heavy: its quantity is {quantity}, and no allowed capacity{with_skills} is above {show(most)}"
+    return f"too heavy: no one allowed capacity{with_skills} holds all of its quantity ({', '.join(names)})"
+
+
+def _first_miss(travel: Travel, request: Request, vehicle: Vehicle) -> _Miss | None:
+    """The first rule that a vehicle with this request alone would break."""
+    stops = [stop for _, stop in request.stops]
+    if vehicle.max_stops is not None and len(stops) > vehicle.max_stops:
+        return _over(_Hurdle.MAX_STOPS, len(stops), vehicle.max_stops)
+    distance = 0.0
+    legs: list[float] = []
+    for origin, target in pairwise([vehicle.start, *(stop.location for stop in stops), vehicle.end]):
+        length, duration = travel.leg(origin, target)
+        if length == math.inf:
+            return _Miss(_Hurdle.ROAD, -len(legs), f"no road: from {quote(str(origin))} to {quote(str(target))}")
+        distance += length
+        legs.append(duration / vehicle.speed)
+    if late := _first_late(request, vehicle, stops, legs):
+        return late
+    if distance > vehicle.max_distance + _SLACK:
+        return _over(_Hurdle.MAX_DISTANCE, distance, vehicle.max_distance)
+    if sum(legs) > vehicle.max_driving_time + _SLACK:
+        return _over(_Hurdle.MAX_DRIVING_TIME, sum(legs), vehicle.max_driving_time)
+    if not vehicle.breaks and vehicle.max_duration == math.inf:
+        return None
+    if best_timing(vehicle, stops, legs):
+        return None
+    if vehicle.breaks and not best_timing(replace(vehicle, max_duration=math.inf), stops, legs):
+        return _Miss(
+            _Hurdle.BREAKS, 0.0, "breaks: the best vehicle could not both serve it in time and take its breaks"
+        )
+    shortest = nearest_timing(vehicle, stops, legs)
+    return _over(_Hurdle.MAX_DURATION, shortest.back - shortest.leave, vehicle.max_duration)
+
+
+def _first_late(request: Request, vehicle: Vehicle, stops: list[Stop], legs: list[float]) -> _Miss | None:
+    """Where the vehicle is first late even without its breaks."""
+    timing = plain_timing(replace(vehicle, breaks=()) if vehicle.breaks else vehicle, stops, legs)
+    for (action, stop), start in zip(request.stops, timing.starts, strict=True):
+        if start > stop.span[1] + _SLACK:
+            late = start - stop.span[1]
+            reason = f"window out of reach: the best vehicle would reach the {action} {late:.6g} after it closes"
+            return _Miss(_Hurdle[action.upper()], late, reason)
+    if timing.back > vehicle.shift[1] + _SLACK:
+        late = timing.back - vehicle.shift[1]
+        return _Miss(
+            _Hurdle.SHIFT, late, f"window out of reach: the best vehicle would overrun its shift by {late:.6g}"
+        )
+    return None
+
+
+def _over(hurdle: _Hurdle, needed: float, limit: float) -> _Miss:
+    reason = f"{hurdle.name.lower()}: the best vehicle would need {needed:.6g}, and its limit is {show(limit)}"
+    return _Miss(hurdle, needed - limit, reason)

@@ -1,64 +1,147 @@
 """From an order of stops to a plan with times, loads and costs."""
 
+import math
 from collections import Counter
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
+from itertools import pairwise
 from typing import Any
 
-from gga.model.instance import Instance, Request, Vehicle
+from gga.model.amounts import amount_names, as_amount, quantity_of
+from gga.model.instance import Amount, Instance, Request, Stop, Vehicle
 from gga.model.plan import Action, Outline, Plan, Route, Unserved, Visit
-from gga.model.reasons import NOT_PLACED, why_unservable
+from gga.model.reasons import why_left_out, why_unservable
+from gga.model.timing import Timing, nearest_timing, timing_around
 from gga.model.travel import Travel
 
 
 def build_plan(instance: Instance, outline: Outline, search: Mapping[str, Any] | None = None) -> Plan:
-    """Schedule every stop as early as it can be. Whether the result is feasible is for `check` to say.
+    """Give each route its cheapest schedule. Whether the result is legal is for `check` to say.
 
-    A route without stops is dropped, but each vehicle under way gets one whether the outline lists it or not.
-    Raises KeyError for a vehicle, request or pickup that the instance does not have.
+    Args:
+        instance: A valid instance.
+        outline: The routes. One without stops is dropped, but each vehicle under way gets one, listed or not.
+        search: How the plan was found.
+
+    Returns:
+        The plan, in which every request that is on no route is unserved, with its reason.
+
+    Raises:
+        KeyError: The instance has no such vehicle, request or stop.
     """
-    travel = Travel(instance)
-    vehicles = {vehicle.id: vehicle for vehicle in instance.vehicles}
-    requests = {request.id: request for request in instance.requests}
-    routes = [
-        _route(travel, vehicles[vehicle], [(requests[request], action) for request, action in stops])
-        for vehicle, stops in outline
-        if stops or vehicles[vehicle].under_way
-    ]
+    scheduler = Scheduler(instance)
+    routes = [scheduler.route(name, stops) for name, stops in outline if stops or scheduler.vehicles[name].under_way]
     driven = Counter(route.vehicle for route in routes)
-    for vehicle in instance.vehicles:
+    for vehicle in instance.fleet:
         if vehicle.under_way:
-            routes += [_route(travel, vehicle, [])] * (vehicle.count - driven[vehicle.id])
+            routes += [scheduler.route(vehicle.id, [])] * (vehicle.count - driven[vehicle.id])
+    return replace(plan_of(instance, routes), search=dict(search or {}))
 
+
+def scheduled(instance: Instance, outline: Outline) -> Plan:
+    """As `build_plan`, but with exactly the outline's routes, so that the checker sees what a file said.
+
+    A route that names something unknown gets zeros for its figures.
+    """
+    scheduler = Scheduler(instance)
+    return plan_of(instance, [scheduler.route_as_given(vehicle, stops) for vehicle, stops in outline])
+
+
+def plan_of(instance: Instance, routes: Sequence[Route]) -> Plan:
+    """The plan that these routes make: their totals, and the requests that they leave unserved."""
     served = {visit.request for route in routes for visit in route.stops}
     left = [request for request in instance.requests if request.id not in served]
     reasons = why_unservable(instance, left) if left else {}
+    unserved = [
+        Unserved(request.id, reasons.get(request.id) or why_left_out(request), request.info) for request in left
+    ]
+    prizes = math.fsum(request.prize or 0.0 for request in left)
     return Plan(
         instance=instance.name,
-        cost=sum((route.cost for route in routes), 0.0),
+        cost=sum((route.cost for route in routes), 0.0) + prizes,
         distance=sum((route.distance for route in routes), 0.0),
-        vehicles=len(routes),
+        vehicles=sum(route.leave is not None for route in routes),  # one that is not driven has no times
         routes=tuple(routes),
-        unserved=tuple(Unserved(request.id, reasons.get(request.id, NOT_PLACED)) for request in left),
-        search=dict(search or {}),
+        unserved=tuple(unserved),
     )
 
 
-def _route(travel: Travel, vehicle: Vehicle, stops: Sequence[tuple[Request, Action]]) -> Route:
-    here, clock, distance = vehicle.start, float(vehicle.shift[0]), 0.0
-    load = sum((request.quantity for request, _ in stops if request.pickup is None), 0.0)
-    visits = []
-    for request, action in stops:
-        stop = request.pickup if action == "pickup" else request.delivery
-        if stop is None:
-            raise KeyError(f"request {request.id!r} has no pickup")
-        length, duration = travel.leg(here, stop.location)
-        start = max(clock + duration / vehicle.speed, float(stop.window[0]))
-        load += request.quantity if action == "pickup" else -request.quantity
-        if abs(load) < 1e-12 * request.quantity:  # what 0.1 + 0.2 - 0.1 - 0.2 leaves behind
-            load = 0.0
-        visits.append(Visit(request.id, action, stop.location, start, load))
-        here, clock, distance = stop.location, start + stop.service, distance + length
-    if vehicle.end is not None:
-        distance += travel.leg(here, vehicle.end)[0]
-    cost = (vehicle.fixed_cost if stops else 0.0) + vehicle.cost_per_distance * distance
-    return Route(vehicle.id, distance, cost, tuple(visits))
+class Scheduler:
+    """Times, loads and prices single routes of a valid instance."""
+
+    def __init__(self, instance: Instance) -> None:
+        self.vehicles = {vehicle.id: vehicle for vehicle in instance.vehicles}
+        self._requests = {request.id: request for request in instance.requests}
+        self._travel = Travel(instance)
+        self._names = amount_names(instance)
+
+    def route(self, name: str, order: Sequence[tuple[str, Action]], starts: Sequence[float] | None = None) -> Route:
+        """One route, legal or not. A leg with no road counts as 0, so that all figures stay finite.
+
+        Args:
+            name: The vehicle's id.
+            order: Each stop's request id and action. Without any, the vehicle drives straight to its end.
+            starts: When each service is to start. By default, or if that cannot be, the cheapest times.
+
+        Raises:
+            KeyError: The instance has no such vehicle, request or stop.
+        """
+        vehicle = self.vehicles[name]
+        cargo = [(self._requests[request], action) for request, action in order]
+        stops = [_stop_of(request, action) for request, action in cargo]
+        places = [vehicle.start, *(stop.location for stop in stops), vehicle.end]
+        legs = [self._travel.leg(origin, target) for origin, target in pairwise(places)]
+        legs = [leg if leg[0] < math.inf else (0.0, 0.0) for leg in legs]
+        distance = sum((length for length, _ in legs), 0.0)
+        driving = [duration / vehicle.speed for _, duration in legs]
+        timing = _timing(vehicle, stops, driving, starts)
+        duration = timing.back - timing.leave
+
+        cost = (vehicle.fixed_cost if stops else 0.0) + vehicle.cost_per_distance * distance
+        cost += vehicle.cost_per_time * duration + vehicle.cost_per_driving_time * sum(driving)
+        rows = zip(cargo, stops, timing.arrivals, timing.starts, self._loads(cargo), strict=True)
+        visits = tuple(
+            Visit(request.id, action, stop.location, start, load, arrive=arrive, info=request.info)
+            for (request, action), stop, arrive, start, load in rows
+        )
+        return Route(
+            name, distance, cost, visits, leave=timing.leave, back=timing.back, duration=duration, breaks=timing.breaks
+        )
+
+    def route_as_given(
+        self, name: str, order: Sequence[tuple[str, Action]], starts: Sequence[float] | None = None
+    ) -> Route:
+        """As `route`, but one that is not driven, or names something unknown, has zeros and no times."""
+        known = name in self.vehicles and all(
+            getattr(self._requests.get(request), action, None) for request, action in order
+        )
+        if known and (order or self.vehicles[name].under_way):
+            return self.route(name, order, starts)
+        return Route(name, 0.0, 0.0, tuple(Visit(request, action, "", 0.0, 0.0) for request, action in order))
+
+    def _loads(self, cargo: Sequence[tuple[Request, Action]]) -> Iterator[Amount]:
+        """What is on board after each stop."""
+        quantities = [quantity_of(request, self._names) for request, _ in cargo]
+        loaded_at_start = [row for row, (request, _) in zip(quantities, cargo, strict=True) if request.pickup is None]
+        load = [sum((row[i] for row in loaded_at_start), 0.0) for i in range(max(1, len(self._names)))]
+        for quantity, (_, action) in zip(quantities, cargo, strict=True):
+            for i, part in enumerate(quantity):
+                load[i] += part if action == "pickup" else -part
+                if abs(load[i]) < 1e-12 * part:  # what 0.1 + 0.2 - 0.1 - 0.2 leaves behind
+                    load[i] = 0.0
+            yield as_amount(load, self._names)
+
+
+def _stop_of(request: Request, action: Action) -> Stop:
+    stop = request.pickup if action == "pickup" else request.delivery
+    if stop is None:
+        raise KeyError(f"request {request.id!r} has no {action}")
+    return stop
+
+
+def _timing(vehicle: Vehicle, stops: list[Stop], legs: list[float], starts: Sequence[float] | None) -> Timing:
+    if not stops:  # straight home, with no break
+        leave = float(vehicle.shift[0])
+        return Timing(leave, (), (), leave + legs[0], ())
+    as_asked = None if starts is None else timing_around(vehicle, stops, legs, starts)
+    return as_asked or nearest_timing(vehicle, stops, legs)

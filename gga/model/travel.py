@@ -1,6 +1,7 @@
 """Distances and travel times: single legs for plans, whole matrices for the solvers.
 
-A duration is the travel time at speed 1, so a vehicle takes `duration / speed`.
+A duration is the travel time at speed 1, so a vehicle takes `duration / speed`. Where either matrix has no road, both
+the distance and the duration are infinite.
 """
 
 from __future__ import annotations
@@ -13,6 +14,8 @@ from gga.model.instance import Instance, Location
 if TYPE_CHECKING:
     import numpy as np
     from numpy.typing import NDArray
+
+    Matrix = NDArray[np.float64]
 
 EARTH_RADIUS_KM = 6371.0
 MINUTES_PER_HOUR = 60.0
@@ -34,11 +37,14 @@ class Travel:
         self._distances, self._durations = _given_matrices(instance)
         self._spherical = is_spherical(instance)
 
-    def leg(self, origin: str, target: str) -> tuple[float, float]:
-        """Distance and duration between two location ids."""
+    def leg(self, origin: str | None, target: str | None) -> tuple[float, float]:
+        """Distance and duration between two location ids. None is a route's open start or end, 0 from anywhere."""
+        if origin is None or target is None:
+            return 0.0, 0.0
         i, j = self._index[origin], self._index[target]
         if self._distances is not None and self._durations is not None:
-            return float(self._distances[i, j]), float(self._durations[i, j])
+            leg = float(self._distances[i, j]), float(self._durations[i, j])
+            return (math.inf, math.inf) if math.inf in leg else leg
         if self._spherical:
             kilometres = _great_circle(self._locations[i], self._locations[j])
             return kilometres, kilometres * MINUTES_PER_HOUR
@@ -46,14 +52,21 @@ class Travel:
         return distance, distance
 
 
-def matrices(instance: Instance) -> tuple[NDArray[np.float64], NDArray[np.float64]]:
-    """Distance and duration between all locations, C-contiguous; one object twice where they are equal."""
+def matrices(instance: Instance) -> tuple[Matrix, Matrix]:
+    """Distance and duration between all locations of a valid instance.
+
+    Returns:
+        Two square, C-contiguous arrays in the order of `instance.locations`; one object twice where they are equal.
+        They may be the instance's own, so do not write to them.
+    """
     import numpy as np
 
     distances, durations = _given_matrices(instance)
     if distances is not None and durations is not None:
         distance = np.ascontiguousarray(distances, dtype=np.float64)
-        return distance, distance if durations is distances else np.ascontiguousarray(durations, dtype=np.float64)
+        if durations is distances:
+            return distance, distance
+        return _with_the_same_roads(distance, np.ascontiguousarray(durations, dtype=np.float64))
     if not is_spherical(instance):
         distance = _straight_lines(np.array([(p.x, p.y) for p in instance.locations], dtype=np.float64).T.copy())
         return distance, distance
@@ -65,13 +78,24 @@ def matrices(instance: Instance) -> tuple[NDArray[np.float64], NDArray[np.float6
     return distance, distance * MINUTES_PER_HOUR
 
 
-def _given_matrices(instance: Instance) -> tuple[NDArray[np.float64] | None, NDArray[np.float64] | None]:
+def _given_matrices(instance: Instance) -> tuple[Matrix | None, Matrix | None]:
     """Either matrix stands in for the other."""
     distances, durations = instance.distances, instance.durations
-    return durations if distances is None else distances, distances if durations is None else durations
+    if distances is None:
+        return durations, durations
+    return distances, distances if durations is None else durations
 
 
-def _straight_lines(axes: NDArray[np.float64]) -> NDArray[np.float64]:
+def _with_the_same_roads(distance: Matrix, duration: Matrix) -> tuple[Matrix, Matrix]:
+    import numpy as np
+
+    if max(distance.max(initial=0.0), duration.max(initial=0.0)) < math.inf:
+        return distance, duration
+    no_road = np.isinf(distance) | np.isinf(duration)
+    return np.where(no_road, math.inf, distance), np.where(no_road, math.inf, duration)
+
+
+def _straight_lines(axes: Matrix) -> Matrix:
     """Euclidean distances between points given as [axis, point], filled in a block of rows at a time."""
     import numpy as np
 

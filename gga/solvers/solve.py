@@ -11,6 +11,8 @@ from gga.kernel.operators import uses_papers
 from gga.model.checker import check
 from gga.model.instance import Instance
 from gga.model.plan import Objective, Outline, Plan
+from gga.model.ranking import require_objective
+from gga.model.rules import refuse_rules
 from gga.model.schedule import build_plan
 from gga.model.validate import validate
 from gga.solvers.budget import Budget, Progress, given_or
@@ -65,6 +67,8 @@ def solve(
         raise InputError(f"the seed must be a whole number, not {seed!r}")
     budget = given_or(budget, config.budget)
     validate(instance)
+    require_objective(instance, objective)
+    refuse_rules(instance, "the solver")
     if config.solver == "exact":
         return _solve_exactly(instance, config, budget, objective, int(seed))
     return _search(instance, config, budget, objective, int(seed), progress, ())[0]

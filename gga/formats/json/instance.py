@@ -1,11 +1,13 @@
-"""The instance as JSON, `ggatune.instance/1`."""
+"""The instance as JSON, `ggatune.instance/1` and `/2`, which adds a carrier's rules."""
 
 from __future__ import annotations
 
 import dataclasses
+import logging
 import math
 import os
 import re
+from collections.abc import Mapping
 from datetime import date
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -13,30 +15,43 @@ from typing import TYPE_CHECKING, Any
 from gga.formats.json import document as json_document
 from gga.formats.json.document import TOO_DEEP, Fields, as_number, describe
 from gga.formats.text import CHUNK, FilePath, open_text
-from gga.model.instance import ALWAYS, Instance, Location, Request, Stop, Vehicle, Window
+from gga.model.instance import ALWAYS, Action, Break, Instance, Location, Outline, Request, Stop, Vehicle, Window
 from gga.model.problems import Problems
+from gga.model.rules import rules_used
 from gga.model.travel import is_spherical
-from gga.model.validate import LIMITS, Part, faults, key_of, too_many
+from gga.model.validate import LIMITS, Part, faults, fleet_size, key_of, too_many
 
 if TYPE_CHECKING:
     import numpy as np
     from numpy.typing import NDArray
 
-FORMAT = "ggatune.instance/1"
-_KEYS = {
-    kind: [field.name for field in dataclasses.fields(kind)] for kind in (Instance, Location, Vehicle, Request, Stop)
+log = logging.getLogger("gga")
+
+FORMAT = "ggatune.instance/2"
+FIRST_FORMAT = "ggatune.instance/1"
+_DEFAULTS: dict[type, dict[str, object]] = {
+    kind: {field.name: {} if field.name == "info" else field.default for field in dataclasses.fields(kind)}
+    for kind in (Instance, Location, Vehicle, Break, Request, Stop)
 }
+_KEYS = {kind: list(defaults) for kind, defaults in _DEFAULTS.items()}
+_ALWAYS_WRITTEN = {"count", "speed", "fixed_cost", "cost_per_distance", "shift", "under_way"}  # of a vehicle
 _UNREAD = "\0unread"  # stands for an id that was missing or wrong, which has been reported already
-_TELLTALES: dict[Part, str] = {"requests": "delivery", "vehicles": "capacity"}
-_MAX_BRACKETS = 200_000  # about twice the lists and objects of an instance at every limit
+_TELLTALES: dict[Part, str] = {"requests": r'"quantity"\s*:\s*[^\s"]', "vehicles": r'"capacity"\s*:\s*[^\s"]'}
+"""One key of each request or vehicle. With a text for its value, it would be an entry of `info`."""
+_MAX_BRACKETS = 400_000  # the lists and objects of an instance at every limit, with ten windows a stop
 
 
 def read(path: FilePath) -> Instance:
+    """Read an instance of either version.
+
+    Raises:
+        InputError: It lists what is wrong with the file's form and with its meaning, each with its key.
+    """
     problems = Problems(path)
     if os.path.getsize(path) > CHUNK:
         _refuse_oversized(path, problems)
     document = json_document.load(path)
-    json_document.check_format(document, FORMAT, problems)
+    version = json_document.check_format(document, FORMAT, problems)
     if "routes" in document and "requests" not in document:
         problems.fail("", "is a plan, but an instance is needed here")
     top = Fields(document, "", ["format", *_KEYS[Instance]], problems)
@@ -49,7 +64,7 @@ def read(path: FilePath) -> Instance:
 
     fleet = list(top.objects("vehicles", _KEYS[Vehicle]))
     vehicles = tuple(map(_vehicle, fleet))
-    if (size := sum(vehicle.count for vehicle in vehicles)) > LIMITS["vehicles"]:
+    if (size := fleet_size(vehicles, len(lists["requests"]))) > LIMITS["vehicles"]:
         problems.fail("vehicles", too_many("vehicles", size))
     instance = Instance(
         name=top.text("name", Path(path).stem),
@@ -59,6 +74,8 @@ def read(path: FilePath) -> Instance:
         distances=_matrix(top, "distances", len(lists["locations"])),
         durations=_matrix(top, "durations", len(lists["locations"])),
         time_origin=_time_origin(top),
+        keep_diagonal=top.flag("keep_diagonal"),
+        start_plan=_start_plan(top),
     )
     if is_spherical(instance) and all(place.lat is not None for place in instance.locations):
         for fields in fleet:
@@ -68,35 +85,69 @@ def read(path: FilePath) -> Instance:
         if repr(_UNREAD)[1:-1] not in fault.text:
             problems.add(key_of(instance, fault).removesuffix(f" (id {_UNREAD!r})"), fault.text)
     problems.raise_any()
+    if version == 1 and (newer := _beyond_version_1(instance)):
+        note = "%s: uses %s, which %s lacks; it is read as %s, so write that as its format"
+        log.warning(note, path, ", ".join(newer), FIRST_FORMAT, FORMAT)
     return instance
 
 
 def dumps(instance: Instance) -> str:
-    document: dict[str, Any] = {"format": FORMAT, "name": instance.name}
+    """A valid instance as JSON text: of version 1 if that can hold it, so that any release opens it."""
+    version = FORMAT if _beyond_version_1(instance) else FIRST_FORMAT
+    document: dict[str, Any] = {"format": version, "name": instance.name}
     if instance.time_origin is not None:
         document["time_origin"] = instance.time_origin
     document["locations"] = [_to_json(place) for place in instance.locations]
-    document["vehicles"] = [_to_json(vehicle, defaults=True) for vehicle in instance.vehicles]
+    document["vehicles"] = [_to_json(vehicle) for vehicle in instance.vehicles]
     document["requests"] = [_to_json(request) for request in instance.requests]
     for key, matrix in (("distances", instance.distances), ("durations", instance.durations)):
         if matrix is not None:
-            document[key] = [(row if (row % 1).any() else row.astype(int)).tolist() for row in matrix]
+            document[key] = [_row_to_json(row) for row in matrix]
+    if instance.keep_diagonal:
+        document["keep_diagonal"] = True
+    if instance.start_plan:
+        document["start_plan"] = [
+            {"vehicle": vehicle, "stops": [{"request": request, "action": action} for request, action in stops]}
+            for vehicle, stops in instance.start_plan
+        ]
     return json_document.dumps(document)
 
 
-def _to_json(value: Any, defaults: bool = False) -> Any:
-    """Fields keep their names, and those at their default are left out unless `defaults` is set."""
-    if isinstance(value, Location | Vehicle | Request | Stop):
-        pairs = ((field, getattr(value, field.name)) for field in dataclasses.fields(value))
-        return {field.name: _to_json(item) for field, item in pairs if defaults or item != field.default}
+def _beyond_version_1(instance: Instance) -> list[str]:
+    """The names of what the instance holds and version 1 of the format cannot."""
+    others = {
+        "named amounts": any(isinstance(request.quantity, Mapping) for request in instance.requests),
+        "skills": any(vehicle.skills for vehicle in instance.vehicles),
+        "info": any(request.info for request in instance.requests),
+        "keep_diagonal": instance.keep_diagonal,
+        "start_plan": bool(instance.start_plan),
+        "unlimited kinds of vehicle": sum(vehicle.count for vehicle in instance.vehicles) > LIMITS["vehicles"],
+    }
+    return list(dict.fromkeys([*rules_used(instance), *(name for name, used in others.items() if used)]))
+
+
+def _to_json(value: Any) -> Any:
+    """Fields keep their names, and most are left out at their default."""
+    if isinstance(value, Location | Vehicle | Request | Stop | Break):
+        given = ((name, getattr(value, name), default) for name, default in _DEFAULTS[type(value)].items())
+        return {name: _to_json(item) for name, item, default in given if name in _ALWAYS_WRITTEN or item != default}
     if isinstance(value, tuple | list):
         return [_to_json(item) for item in value]
     if value is None or isinstance(value, str | bool):
         return value
+    if isinstance(value, Mapping):
+        return {name: _to_json(item) for name, item in value.items()}
     number = float(value)
     if number == math.inf:
         return None
     return int(number) if number.is_integer() and abs(number) < 2**53 else number
+
+
+def _row_to_json(row: NDArray[np.float64]) -> list[float | None]:
+    if row.max() == math.inf:
+        return _to_json(row.tolist())
+    is_whole = not (row % 1).any()
+    return (row.astype(int) if is_whole else row).tolist()
 
 
 def _refuse_oversized(path: FilePath, problems: Problems) -> None:
@@ -108,8 +159,8 @@ def _refuse_oversized(path: FilePath, problems: Problems) -> None:
             opened = chunk.count("[")
             if "{" in chunk:
                 opened += chunk.count("{")
-                for part, key in _TELLTALES.items():
-                    counts[part] += len(re.findall(rf'"{key}"\s*:', chunk))
+                for part, pattern in _TELLTALES.items():
+                    counts[part] += len(re.findall(pattern, chunk))
                     if counts[part] > LIMITS[part]:
                         problems.fail(part, too_many(part))
             brackets += opened
@@ -131,50 +182,80 @@ def _location(fields: Fields) -> Location:
 
 
 def _vehicle(fields: Fields) -> Vehicle:
-    start = _id(fields, "start")
+    open_start = "start" in fields.values and not fields.has("start")
+    start = None if open_start else _id(fields, "start")
     return Vehicle(
         id=_id(fields, "id"),
         start=start,
         end=fields.text("end", None) if "end" in fields.values else start,
-        capacity=fields.number("capacity"),
+        capacity=fields.amount("capacity", null=math.inf),
         count=fields.whole("count", 1),
         speed=fields.number("speed", 1.0),
         fixed_cost=fields.number("fixed_cost", 0.0),
         cost_per_distance=fields.number("cost_per_distance", 1.0),
-        shift=_window(fields, "shift"),
+        shift=_window(fields, "shift", fields.items("shift", ALWAYS)),
         under_way=fields.flag("under_way"),
+        max_duration=fields.number("max_duration", math.inf),
+        cost_per_time=fields.number("cost_per_time", 0.0),
+        max_driving_time=fields.number("max_driving_time", math.inf),
+        cost_per_driving_time=fields.number("cost_per_driving_time", 0.0),
+        max_distance=fields.number("max_distance", math.inf),
+        max_stops=fields.whole("max_stops", None),
+        breaks=tuple(map(_break, fields.objects("breaks", _KEYS[Break], ()))),
+        skills=fields.ids("skills", "words") or (),
     )
 
 
+def _break(fields: Fields) -> Break:
+    return Break(_window(fields, "window", fields.items("window") or ALWAYS), fields.number("duration"))
+
+
 def _request(fields: Fields) -> Request:
-    if fields.values and not fields.has("delivery"):
-        fields.complain("delivery", "is missing; every request needs its delivery")
+    # Of an empty or wrong object enough has been said, without that it lacks its stops.
+    delivery = _stop(fields, "delivery") if fields.values else Stop(_UNREAD)
     return Request(
         id=_id(fields, "id"),
-        quantity=fields.number("quantity"),
+        quantity=fields.amount("quantity"),
         pickup=_stop(fields, "pickup"),
-        delivery=_stop(fields, "delivery") or Stop(_UNREAD),
+        delivery=delivery,
         vehicles=fields.ids("vehicles"),
         required=fields.flag("required"),
         release=fields.number("release", 0.0),
+        skills=fields.ids("skills", "words") or (),
+        prize=fields.number("prize", None),
+        priority=fields.whole("priority", 0),
+        info=fields.texts("info"),
     )
 
 
 def _stop(request: Fields, key: str) -> Stop | None:
-    if not request.has(key):
+    fields = request.child(key, _KEYS[Stop])
+    if fields is None:
         return None
-    fields = Fields(request.values[key], request.path(key), _KEYS[Stop], request.problems)
-    return Stop(_id(fields, "location"), _window(fields, "window"), fields.number("service", 0.0))
+    window = _window(fields, "window", fields.items("window", ALWAYS))
+    windows = tuple(_window(fields, f"windows[{i}]", ends) for i, ends in enumerate(fields.items("windows", ())))
+    if fields.values.get("windows") == []:
+        fields.complain("windows", "is empty; list at least one window, or take the key out")
+    return Stop(_id(fields, "location"), window, fields.number("service", 0.0), windows)
 
 
-def _window(fields: Fields, key: str) -> Window:
-    ends = fields.items(key, ALWAYS)
-    if len(ends) == 2:
-        opens, closes = (usual if end is None else as_number(end) for end, usual in zip(ends, ALWAYS, strict=True))
+def _window(fields: Fields, key: str, ends: object) -> Window:
+    if isinstance(ends, list | tuple) and len(ends) == 2:
+        opens = ALWAYS[0] if ends[0] is None else as_number(ends[0])
+        closes = ALWAYS[1] if ends[1] is None else as_number(ends[1])
         if opens is not None and closes is not None:
             return opens, closes
     fields.complain(key, "must be two numbers, [earliest, latest], with null for no end")
-    return ALWAYS
+    return (0.0, 0.0) if key.startswith("windows") else ALWAYS  # neither gives rise to a second complaint
+
+
+def _start_plan(top: Fields) -> Outline:
+    def visits(route: Fields) -> tuple[tuple[str, Action], ...]:
+        return tuple((stop.text("request"), stop.action()) for stop in route.objects("stops", ("request", "action")))
+
+    return tuple(
+        (route.text("vehicle"), visits(route)) for route in top.objects("start_plan", ("vehicle", "stops"), ())
+    )
 
 
 def _matrix(top: Fields, key: str, size: int) -> NDArray[np.float64] | None:
@@ -189,8 +270,10 @@ def _matrix(top: Fields, key: str, size: int) -> NDArray[np.float64] | None:
         if not isinstance(row, list) or len(row) != size:
             top.complain(f"{key}[{i}]", f"the matrix has the wrong shape; each row must list {size} numbers")
         elif not set(map(type, row)) <= {int, float}:
-            j = next(j for j, cell in enumerate(row) if as_number(cell) is None)
-            top.complain(f"{key}[{i}][{j}]", f"is {describe(row[j])}; it must be a number")
+            rows[i] = row = [math.inf if cell is None else cell for cell in row]
+            if wrong := [j for j, cell in enumerate(row) if type(cell) not in (int, float)]:
+                j = wrong[0]
+                top.complain(f"{key}[{i}][{j}]", f"is {describe(row[j])}; it must be a number, or null for no road")
     if len(top.problems) == before:
         try:
             return np.array(rows, dtype=np.float64).reshape(size, size)

@@ -1,57 +1,71 @@
-"""The plan as JSON, `ggatune.plan/1`."""
+"""The plan as JSON, `ggatune.plan/1` and `/2`, which adds each route's whole schedule."""
 
 import math
-from collections.abc import Mapping
-from dataclasses import asdict, replace
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from typing import Any
 
 from gga.formats.json import document as json_document
 from gga.formats.json.document import Fields, describe
 from gga.formats.text import FilePath
-from gga.model.instance import Instance
-from gga.model.plan import Action, Homeward, Outline, Plan, Route, Unserved, Via, Visit
+from gga.model.instance import Break, Instance
+from gga.model.plan import Homeward, Plan, Route, TakenBreak, Unserved, Via, Visit
 from gga.model.problems import Problems
-from gga.model.schedule import build_plan
+from gga.model.rules import rules_used
+from gga.model.schedule import Scheduler, plan_of
+from gga.model.schedule import scheduled as scheduled
 from gga.model.validate import LARGEST
 
-FORMAT = "ggatune.plan/1"
+FORMAT = "ggatune.plan/2"
+FIRST_FORMAT = "ggatune.plan/1"
+_SINCE_VERSION_2 = ("leave", "back", "duration", "breaks", "arrive", "info")
 _PLAN_KEYS = ("format", "instance", "cost", "distance", "vehicles", "routes", "unserved", "search")
-_ROUTE_KEYS = ("vehicle", "distance", "cost", "stops", "home", "undelivered")
-_STOP_KEYS = ("request", "action", "location", "start", "load", "depart", "via")
+_ROUTE_KEYS = ("vehicle", "distance", "cost", "leave", "back", "duration", "breaks", "stops", "home", "undelivered")
+_STOP_KEYS = ("request", "action", "location", "arrive", "start", "load", "depart", "via", "info")
 _AXES = ("x", "y", "lat", "lon")
 _VIA_KEYS = ("time", "depart", "toward", "reached", *_AXES)
 
 
 def plan_to_json(plan: Plan) -> dict[str, Any]:
-    """The plan's document, ready for `json.dumps`."""
+    """The plan's document, ready for `json.dumps`. A plan that was read as version 1 stays one, as its cost may."""
+    old = True
+    left_out = _SINCE_VERSION_2 if old else ()
     return {
-        "format": FORMAT,
+        "format": FIRST_FORMAT if old else FORMAT,
         "instance": plan.instance,
         "cost": plan.cost,
         "distance": plan.distance,
         "vehicles": plan.vehicles,
-        "routes": [_route_to_json(route) for route in plan.routes],
-        "unserved": [asdict(entry) for entry in plan.unserved],
+        "routes": [_route_to_json(route, left_out) for route in plan.routes],
+        "unserved": [_given(entry, ("request", "reason", "info"), left_out) for entry in plan.unserved],
         "search": _plain(plan.search),
     }
 
 
-def _route_to_json(route: Route) -> dict[str, Any]:
-    document = _given(route) | {"stops": [_leg_to_json(visit) for visit in route.stops]}
+def _route_to_json(route: Route, left_out: Sequence[str]) -> dict[str, Any]:
+    document = _given(route, ("vehicle", "distance", "cost", "leave", "back", "duration"), left_out)
+    if "breaks" not in left_out:
+        document["breaks"] = [_given(rest, ("index", "start", "duration")) for rest in route.breaks]
+    plain_keys = [key for key in _STOP_KEYS if key != "via"]
+    document["stops"] = [_given(visit, plain_keys, left_out) | _via_to_json(visit) for visit in route.stops]
     if route.home is not None:
-        document["home"] = _leg_to_json(route.home)
+        document["home"] = _given(route.home, ("depart", "arrive")) | _via_to_json(route.home)
     if route.undelivered:
         document["undelivered"] = list(route.undelivered)
     return document
 
 
-def _leg_to_json(leg: Visit | Homeward) -> dict[str, Any]:
-    return _given(leg) | ({"via": [_given(point) for point in leg.via]} if leg.via or leg.depart is not None else {})
+def _via_to_json(leg: Visit | Homeward) -> dict[str, Any]:
+    """A leg as driven lists its diversions, even if there were none."""
+    as_driven = leg.via or leg.depart is not None
+    return {"via": [_given(point, _VIA_KEYS) for point in leg.via]} if as_driven else {}
 
 
-def _given(record: object) -> dict[str, Any]:
-    """The plain fields that are set."""
-    return {key: value for key, value in vars(record).items() if not isinstance(value, tuple | Homeward | None)}
+def _given(record: object, keys: Sequence[str], left_out: Sequence[str] = ()) -> dict[str, Any]:
+    """Those of these fields that are set."""
+    values = {key: getattr(record, key) for key in keys if key not in left_out}
+    plain = {key: dict(value) if isinstance(value, Mapping) else value for key, value in values.items()}
+    return {key: value for key, value in plain.items() if value is not None and value != {}}
 
 
 def _plain(value: Any) -> Any:
@@ -65,87 +79,119 @@ def _plain(value: Any) -> Any:
 
 
 def read(path: FilePath, instance: Instance) -> Plan:
-    """Only the vehicles and the order of stops must be given. Figures left out are computed; stated ones are kept."""
+    """Read a plan of either version. Only its vehicles and the order of its stops must be given.
+
+    Args:
+        path: The file.
+        instance: What the plan is for.
+
+    Returns:
+        The plan, with stated figures kept, right or wrong, and the others computed.
+
+    Raises:
+        InputError: It lists what is wrong with the file's form, each with its key.
+    """
     problems = Problems(path)
     document = json_document.load(path)
-    json_document.check_format(document, FORMAT, problems)
+    version = json_document.check_format(document, FORMAT, problems)
     if "requests" in document and "routes" not in document:
         problems.fail("", "is an instance, but a plan is needed here")
     top = Fields(document, "", _PLAN_KEYS, problems)
     given = [(route, list(route.objects("stops", _STOP_KEYS))) for route in top.objects("routes", _ROUTE_KEYS)]
-    outline = [(route.text("vehicle"), [(s.text("request"), _action(s)) for s in stops]) for route, stops in given]
+    outline = [(route.text("vehicle"), [(s.text("request"), s.action()) for s in stops]) for route, stops in given]
     problems.raise_any()
 
-    computed = scheduled(instance, outline)
-    routes = tuple(_route(fields, stops, route) for (fields, stops), route in zip(given, computed.routes, strict=True))
-    listed = top.objects("unserved", ("request", "reason"), ())
-    unserved = tuple(Unserved(entry.text("request"), entry.text("reason", "")) for entry in listed)
+    scheduler = Scheduler(instance)
+    stated, computed = [], []
+    for (fields, stops), (name, order) in zip(given, outline, strict=True):
+        route = scheduler.route_as_given(name, order, _starts(fields, stops))
+        if route.leave is not None:
+            route = _priced_as_stated(fields, route, scheduler.vehicles[name].cost_per_time)
+        breaks = scheduler.vehicles[name].breaks if name in scheduler.vehicles else ()
+        computed.append(route)
+        stated.append(_route(fields, stops, route, breaks))
+    totals = plan_of(instance, computed)
+
     search = document.get("search") or {}
     if not isinstance(search, dict):
         top.complain("search", f"is {describe(search)}; it must be an object")
+    listed = top.objects("unserved", ("request", "reason", "info"), ())
+    unserved = tuple(Unserved(entry.text("request"), entry.text("reason", ""), entry.texts("info")) for entry in listed)
+    has_new_keys = any(part.has(key) for route, stops in given for part in (route, *stops) for key in _SINCE_VERSION_2)
+    is_old = version != 2 and top.has("cost") and not has_new_keys and not rules_used(instance)
     plan = Plan(
         instance=top.text("instance", instance.name),
-        cost=top.number("cost", computed.cost),
-        distance=top.number("distance", computed.distance),
-        vehicles=top.whole("vehicles", computed.vehicles),
-        routes=routes,
-        unserved=unserved if top.has("unserved") else computed.unserved,
+        cost=top.number("cost", totals.cost),
+        distance=top.number("distance", totals.distance),
+        vehicles=top.whole("vehicles", totals.vehicles),
+        routes=tuple(stated),
+        unserved=unserved if top.has("unserved") else totals.unserved,
         search=search,
+        version=1 if is_old else 2,
     )
     problems.raise_any()
     return plan
 
 
-def scheduled(instance: Instance, outline: Outline) -> Plan:
-    """As `build_plan`, but with exactly the outline's routes, so that the checker sees what the file said.
-
-    A route that names something unknown gets zeros for its figures.
-    """
-    fleet = {vehicle.id: vehicle for vehicle in instance.vehicles}
-    stops = {(r.id, "delivery") for r in instance.requests} | {(r.id, "pickup") for r in instance.requests if r.pickup}
-    drivable = [
-        vehicle in fleet and bool(visits or fleet[vehicle].under_way) and stops.issuperset(visits)
-        for vehicle, visits in outline
-    ]
-    plan = build_plan(instance, [route for route, ok in zip(outline, drivable, strict=True) if ok])
-    built = iter(plan.routes)
-    routes = tuple(
-        next(built) if ok else Route(vehicle, 0.0, 0.0, tuple(Visit(*visit, "", 0.0, 0.0) for visit in visits))
-        for (vehicle, visits), ok in zip(outline, drivable, strict=True)
-    )
-    named = {visit.request for route in routes for visit in route.stops}
-    return replace(
-        plan,
-        routes=routes,
-        cost=sum((route.cost for route in routes), 0.0),
-        distance=sum((route.distance for route in routes), 0.0),
-        vehicles=sum(drivable),
-        unserved=tuple(entry for entry in plan.unserved if entry.request not in named),
-    )
-
-
-def _action(stop: Fields) -> Action:
-    action = stop.text("action")
-    if action not in ("pickup", "delivery", None):
-        stop.complain("action", f"is {describe(action)}; it must be 'pickup' or 'delivery'")
-    return action
-
-
-def _route(fields: Fields, stops: list[Fields], computed: Route) -> Route:
+def _starts(route: Fields, stops: list[Fields]) -> list[float] | None:
+    """The stated starts of service, if there is a sound one for each stop."""
+    starts = [stop.number("start", None) for stop in stops]
     if 0 < sum(stop.has("start") for stop in stops) < len(stops):
-        fields.complain("stops", "only some have a start; give one for each, or for none")
+        route.complain("stops", "only some have a start; give one for each, or for none")
+    return starts if all(start is not None and abs(start) <= LARGEST for start in starts) else None
+
+
+def _priced_as_stated(fields: Fields, computed: Route, wage: float) -> Route:
+    """A route that says it leaves sooner or is back later than it need be is paid for that time."""
+    if not wage or computed.duration is None:
+        return computed
+    duration = fields.number("back", computed.back) - fields.number("leave", computed.leave)
+    return replace(computed, cost=computed.cost + wage * (duration - computed.duration))
+
+
+def _route(fields: Fields, stops: list[Fields], computed: Route, breaks: Sequence[Break]) -> Route:
+    if not _shares_its_schedule(fields, stops, computed):
+        visits = tuple(replace(visit, arrive=None) for visit in computed.stops)
+        computed = replace(computed, stops=visits, leave=None, back=None, breaks=())
+    leave, back = fields.number("leave", computed.leave), fields.number("back", computed.back)
     home = None
-    if fields.has("home"):
-        leg = Fields(fields.values["home"], fields.path("home"), ("depart", "arrive", "via"), fields.problems)
+    if leg := fields.child("home", ("depart", "arrive", "via")):
         home = Homeward(leg.number("depart"), leg.number("arrive"), _diversions(leg))
     return Route(
-        computed.vehicle,
-        fields.number("distance", computed.distance),
-        fields.number("cost", computed.cost),
-        tuple(map(_visit, stops, computed.stops)),
-        home,
-        fields.ids("undelivered") or (),
+        vehicle=computed.vehicle,
+        distance=fields.number("distance", computed.distance),
+        cost=fields.number("cost", computed.cost),
+        stops=tuple(map(_visit, stops, computed.stops)),
+        home=home,
+        undelivered=fields.ids("undelivered") or (),
+        leave=leave,
+        back=back,
+        duration=fields.number("duration", None if leave is None or back is None else back - leave),
+        breaks=_breaks(fields, breaks) if fields.has("breaks") else computed.breaks,
     )
+
+
+def _shares_its_schedule(fields: Fields, stops: list[Fields], computed: Route) -> bool:
+    """Whether the computed times can fill the gaps among those that the route states."""
+    as_driven = fields.has("home") or any(stop.has("depart") for stop in stops)
+    starts = [
+        (stop.number("start", visit.start), visit.start) for stop, visit in zip(stops, computed.stops, strict=True)
+    ]
+    same_starts = all(math.isclose(stated, true, rel_tol=1e-15, abs_tol=1e-6) for stated, true in starts)
+    return same_starts and not as_driven and not fields.values.get("breaks")
+
+
+def _breaks(route: Fields, rules: Sequence[Break]) -> tuple[TakenBreak, ...]:
+    """A break that gives only its start is the vehicle's next one whose window holds that time."""
+    taken: list[TakenBreak] = []
+    for fields in route.objects("breaks", ("index", "start", "duration")):
+        start = fields.number("start")
+        following = max(0, taken[-1].index + 1) if taken else 0
+        fitting = (i for i in range(following, len(rules)) if rules[i].window[0] <= start <= rules[i].window[1])
+        index = fields.whole("index", next(fitting, following))
+        usual = rules[index].duration if 0 <= index < len(rules) else 0.0
+        taken.append(TakenBreak(index, start, fields.number("duration", usual)))
+    return tuple(taken)
 
 
 def _visit(stop: Fields, computed: Visit) -> Visit:
@@ -153,9 +199,11 @@ def _visit(stop: Fields, computed: Visit) -> Visit:
         computed,
         location=stop.text("location", computed.location),
         start=stop.number("start", computed.start),
-        load=stop.number("load", computed.load),
+        load=stop.amount("load", computed.load),
         depart=stop.number("depart", None),
         via=_diversions(stop),
+        arrive=stop.number("arrive", computed.arrive),
+        info=stop.texts("info") if stop.has("info") else computed.info,
     )
 
 
@@ -166,6 +214,6 @@ def _diversions(leg: Fields) -> tuple[Via, ...]:
         for axis, number in place.items():
             if not abs(number) <= LARGEST:
                 point.complain(axis, f"{number} is out of range")
-        times = point.number("time"), point.number("depart")
-        points.append(Via(*times, point.text("toward"), point.flag("reached"), **place))
+        time, depart = point.number("time"), point.number("depart")
+        points.append(Via(time, depart, point.text("toward"), point.flag("reached"), **place))
     return tuple(points)

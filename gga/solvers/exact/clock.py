@@ -23,5 +23,6 @@ class Clock:
         """What a duration is multiplied by."""
 
     def __call__(self, time: float) -> float:
+        """A time of the instance on the model's axis."""
         last = max(bisect_right(self._openings, time) - 1, 0)
         return self.scale * (self._offsets[last] + min(time - self._openings[last], self._reach))

@@ -26,10 +26,12 @@ class Program:
         self._entries: list[tuple[float, int, int]] = []
 
     def variable(self, low: float, high: float, *, integer: bool = False) -> int:
+        """Add a variable with these bounds, and return it."""
         self._columns.append((low, high, integer))
         return len(self._columns) - 1
 
     def require(self, terms: Terms, low: float = -math.inf, high: float = math.inf) -> None:
+        """Add the constraint that an expression lies within these bounds."""
         self._entries.extend((coefficient, len(self._rows), column) for coefficient, column in terms)
         self._rows.append((low, high))
 

@@ -69,6 +69,7 @@ class Network:
         return self._fits(k, stops, [self.duration[i][j] for i, j in self.legs(k, stops)])
 
     def cost(self, k: int, stops: Sequence[int]) -> float:
+        """What this route of vehicle `k` costs."""
         vehicle = self.vehicles[k]
         distance = sum(self.distance[i][j] for i, j in self.legs(k, stops))
         return (vehicle.fixed_cost if stops else 0.0) + vehicle.cost_per_distance * distance
@@ -114,7 +115,8 @@ class Network:
     def _may_fit(self, k: int, stops: Sequence[int], arc: Arc | None = None) -> bool:
         """False only if no route of vehicle `k` holds `stops` in this order, and drives `arc` with nothing between."""
         path = self.legs(k, stops)
-        return self._fits(k, stops, [(self.duration if (i, j) == arc else self.quickest)[i][j] for i, j in path])
+        legs = [self.duration[i][j] if (i, j) == arc else self.quickest[i][j] for i, j in path]
+        return self._fits(k, stops, legs)
 
     def _fits(self, k: int, stops: Sequence[int], legs: Sequence[float]) -> bool:
         vehicle = self.vehicles[k]

@@ -29,7 +29,11 @@ class _Outcome:
 
 
 def check_size(instance: Instance) -> None:
-    """Refuse an instance that is too large to be worth trying."""
+    """Refuse an instance that is too large to be worth trying.
+
+    Raises:
+        InputError: It has too many requests or kinds of vehicle.
+    """
     for count, most, what in (
         (len(instance.requests), MOST_REQUESTS, "requests"),
         (len(instance.vehicles), MOST_VEHICLE_KINDS, "kinds of vehicle"),
@@ -44,10 +48,21 @@ def check_size(instance: Instance) -> None:
 def solve_exact(
     instance: Instance, objective: Objective, seconds: float, *, known: Outline | None = None
 ) -> tuple[Outline, dict[str, Any]]:
-    """The best plan found that serves every request, with `optimal` (whether that is proved) and `bound`.
+    """The best plan found that serves every request.
 
-    No full plan costs less than `bound`; under `fleet`, none that uses no more vehicles than this one. `known` is a
-    feasible full plan to fall back on when time runs out. Raises NoPlanError if there is no full plan to return.
+    Args:
+        instance: A valid instance.
+        objective: "cost", or "fleet" for the fewest vehicles first.
+        seconds: A soft limit.
+        known: A legal plan for all requests, to fall back on when time runs out.
+
+    Returns:
+        The routes, and a dict of `optimal` (whether that is proved) and `bound`. No full plan costs less than
+        `bound`; under `fleet`, none that uses no more vehicles than this one.
+
+    Raises:
+        InputError: The instance is too large.
+        NoPlanError: There is no full plan, or none was found in time.
     """
     deadline = time.perf_counter() + seconds
     check_size(instance)

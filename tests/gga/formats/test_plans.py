@@ -51,10 +51,10 @@ def test_a_wrong_plan_is_read_as_it_stands_for_the_checker(save, text, violation
 @pytest.mark.parametrize(
     ("text", "message"),
     [
-        (stored("plan-1.json", "plan/1", "plan/2"), "newer version"),
+        (stored("plan-1.json", "plan/1", "plan/3"), "newer version"),
         (stored("plan-1.json", '"pickup"', '"load"'), "routes[0].stops[0].action: is 'load'"),
         (stored("plan-1.json", '"stops"', '"stop"'), "did you mean 'stops'?"),
-        (stored("instance-1.json"), "'ggatune.plan/1' is needed"),
+        (stored("instance-1.json"), "'ggatune.plan/2' is needed"),
         (stored("li_lim.txt"), "is not a plan"),
         ("Solution\nRoute 1 : 1 x", "line 2: 'x' is not a node number"),
         ("Route 1 : 1 2\nRoute 2", "line 2: is not a whole route"),

@@ -24,7 +24,7 @@ def with_depot(**coordinates):
         (monday(order={"vehicles": ("vann",)}), "unknown vehicle 'vann'; did you mean 'van'?"),
         (monday(order={"quantity": math.nan}), "quantity (id 'r1'): NaN"),
         (monday(order={"quantity": -1}), "quantity (id 'r1'): -1 is negative"),
-        (monday(order={"delivery": None}), "needs its delivery"),
+        (monday(order={"pickup": None, "delivery": None}), "needs its delivery"),
         (monday(order={"delivery": Stop("shop", (9, 8))}), "the window ends (8) before it starts (9)"),
         (monday(order={"delivery": Stop("shop", (0, math.nan))}), "delivery.window (id 'r1'): NaN"),
         (monday(order={"delivery": Stop("shop", service=-1)}), "delivery.service (id 'r1'): -1 is negative"),

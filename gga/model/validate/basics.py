@@ -1,17 +1,18 @@
-"""What makes an instance valid, whether it was read from a file or built in Python."""
+"""Sizes, ids, places, matrices, and the keys that every instance has. `rules.py` checks the optional rules."""
 
 import math
 from collections.abc import Iterator, Sequence
+from itertools import chain
 from typing import Literal, NamedTuple
 
-from gga.model.instance import MAX_LOCATIONS, MAX_REQUESTS, MAX_VEHICLES, Instance, Location, Request, Vehicle, Window
+from gga.model.instance import MAX_LOCATIONS, MAX_REQUESTS, MAX_VEHICLES, Instance, Location, Request, Vehicle
 from gga.model.problems import Problems, nearest, quote, show
-
-LARGEST = 1e15  # sums and squares of such numbers stay finite, and whole ones stay exact
+from gga.model.travel import Travel
+from gga.model.validate.rules import Amounts, request_rules, vehicle_rules
+from gga.model.validate.values import LARGEST, Found, bad_number, bad_window
 
 Part = Literal["locations", "vehicles", "requests"]
 LIMITS: dict[Part, int] = {"requests": MAX_REQUESTS, "vehicles": MAX_VEHICLES, "locations": MAX_LOCATIONS}
-_Found = Iterator[tuple[str, str]]
 
 
 class Fault(NamedTuple):
@@ -24,7 +25,11 @@ class Fault(NamedTuple):
 
 
 def validate(instance: Instance) -> None:
-    """Raise an InputError that lists everything wrong with the instance."""
+    """Make sure that an instance can be solved, checked and written.
+
+    Raises:
+        InputError: It lists everything that is wrong, each with its place.
+    """
     problems = Problems(f"instance {quote(instance.name)}")
     for fault in faults(instance):
         problems.add(key_of(instance, fault), fault.text)
@@ -45,11 +50,21 @@ def too_many(part: Part, count: int | None = None) -> str:
     return f"{found}: the limit is {LIMITS[part]:,}; split the instance, for example by day or region"
 
 
+def fleet_size(vehicles: Sequence[Vehicle], requests: int) -> int:
+    """What counts towards the limit on vehicles. A kind with one for each request is unlimited, and counts as one."""
+
+    def counted(vehicle: Vehicle) -> int:
+        unlimited = not vehicle.under_way and 0 < requests <= vehicle.count <= MAX_VEHICLES
+        return 1 if unlimited else max(vehicle.count, 0)
+
+    return sum(map(counted, vehicles))
+
+
 def faults(instance: Instance) -> Iterator[Fault]:
-    fleet_size = sum(max(vehicle.count, 0) for vehicle in instance.vehicles)
+    """Everything that is wrong with an instance. One that is too large gets no other fault."""
     sizes: dict[Part, int] = {
         "requests": len(instance.requests),
-        "vehicles": max(fleet_size, len(instance.vehicles)),
+        "vehicles": max(fleet_size(instance.vehicles, len(instance.requests)), len(instance.vehicles)),
         "locations": len(instance.locations),
     }
     for part, size in sizes.items():
@@ -63,13 +78,19 @@ def faults(instance: Instance) -> Iterator[Fault]:
     fleet = dict.fromkeys(vehicle.id for vehicle in instance.vehicles)
     for part in LIMITS:
         yield from _ids(part, getattr(instance, part))
-    yield from _geometry(instance)
+    geometry_is_sound = True
+    for fault in _geometry(instance):
+        geometry_is_sound = False
+        yield fault
+    amounts = Amounts(instance)
     for i, vehicle in enumerate(instance.vehicles):
-        for key, text in _vehicle(vehicle, places):
+        for key, text in chain(_vehicle(vehicle, places), amounts.of_vehicle(vehicle), vehicle_rules(vehicle)):
             yield Fault("vehicles", i, key, text)
     for i, request in enumerate(instance.requests):
-        for key, text in _request(request, places, fleet):
+        for key, text in chain(amounts.of_request(request), _request(request, places, fleet), request_rules(request)):
             yield Fault("requests", i, key, text)
+    if geometry_is_sound:
+        yield from _ways_home(instance, places)
 
 
 def _ids(part: Part, items: Sequence[Location | Vehicle | Request]) -> Iterator[Fault]:
@@ -93,7 +114,7 @@ def _geometry(instance: Instance) -> Iterator[Fault]:
                 yield Fault("locations", i, "x" if place.x is None else "y", "is missing; give both x and y")
             elif not (abs(place.x) <= LARGEST and abs(place.y) <= LARGEST):
                 key, value = ("y", place.y) if abs(place.x) <= LARGEST else ("x", place.x)
-                yield Fault("locations", i, key, _bad_number(abs(value)))
+                yield Fault("locations", i, key, bad_number(abs(value)))
         elif needs_coordinates and place.lat is None and place.lon is None:
             yield Fault("locations", i, "", "has no coordinates; give x and y, or lat and lon, or a matrix")
         elif needs_coordinates and planar and not all_spherical:
@@ -105,7 +126,7 @@ def _geometry(instance: Instance) -> Iterator[Fault]:
     yield from _matrix("durations", instance)
 
 
-def _on_the_globe(place: Location) -> _Found:
+def _on_the_globe(place: Location) -> Found:
     for key, word, value, bound in (("lat", "latitude", place.lat, 90), ("lon", "longitude", place.lon, 180)):
         if value is None:
             yield key, "is missing; give both lat and lon"
@@ -124,72 +145,60 @@ def _matrix(name: str, instance: Instance) -> Iterator[Fault]:
         yield Fault(name, None, "", f"the matrix has the wrong shape, {shape}; {size} locations need {size} × {size}")
     elif size and not (matrix.min() >= 0 and matrix.max() <= LARGEST):
         for i, row in enumerate(matrix):
-            for j in (~((row >= 0) & (row <= LARGEST))).nonzero()[0]:
-                yield Fault(name, None, f"[{i}][{j}]", _bad_number(row[j]))
+            is_leg = (row >= 0) & (row <= LARGEST)
+            for j in (~is_leg & (row != math.inf)).nonzero()[0]:
+                yield Fault(name, None, f"[{i}][{j}]", bad_number(row[j]))
 
 
-def _vehicle(vehicle: Vehicle, places: dict[str, None]) -> _Found:
-    if vehicle.start not in places:
+def _ways_home(instance: Instance, places: dict[str, None]) -> Iterator[Fault]:
+    """A vehicle under way may always drive straight to its end, so there must be a road."""
+    under_way = [(i, vehicle) for i, vehicle in enumerate(instance.vehicles) if vehicle.under_way]
+    if not under_way:
+        return
+    travel = Travel(instance)
+    for i, vehicle in under_way:
+        if vehicle.start in places and vehicle.end in places and travel.leg(vehicle.start, vehicle.end)[0] == math.inf:
+            way = f"from {quote(str(vehicle.start))} to {quote(str(vehicle.end))}"
+            yield Fault("vehicles", i, "end", f"there is no road {way}, and the vehicle is under way; give that leg")
+
+
+def _vehicle(vehicle: Vehicle, places: dict[str, None]) -> Found:
+    if vehicle.start is None and vehicle.under_way:
+        yield "start", "is open, but the vehicle is under way; give the location where it is"
+    elif vehicle.start is not None and vehicle.start not in places:
         yield "start", _unknown("location", vehicle.start, places)
     if vehicle.end not in (None, vehicle.start) and vehicle.end not in places:
         yield "end", _unknown("location", vehicle.end, places)
     if vehicle.count < 0 or not hasattr(vehicle.count, "__index__"):
         yield "count", f"is {vehicle.count}; it must be a whole number that is not negative"
-    if not 0 <= vehicle.capacity < math.inf:
-        yield "capacity", _bad_number(vehicle.capacity)
     if vehicle.speed <= 0:
         yield "speed", f"is {show(vehicle.speed)}; the speed must be above zero"
     elif vehicle.speed < 1 / LARGEST:
         yield "speed", f"{show(vehicle.speed)} is too small; use other units"
     elif not vehicle.speed <= LARGEST:
-        yield "speed", _bad_number(vehicle.speed)
+        yield "speed", bad_number(vehicle.speed)
     for key, cost in (("fixed_cost", vehicle.fixed_cost), ("cost_per_distance", vehicle.cost_per_distance)):
         if not 0 <= cost <= LARGEST:
-            yield key, _bad_number(cost)
-    if text := _bad_window("shift", vehicle.shift):
+            yield key, bad_number(cost)
+    if text := bad_window("shift", vehicle.shift):
         yield "shift", text
 
 
-def _request(request: Request, places: dict[str, None], fleet: dict[str, None]) -> _Found:
-    if not 0 <= request.quantity <= LARGEST:
-        yield "quantity", _bad_number(request.quantity)
+def _request(request: Request, places: dict[str, None], fleet: dict[str, None]) -> Found:
     if not abs(request.release) <= LARGEST:
-        yield "release", _bad_number(abs(request.release))
-    for key, stop in (("pickup", request.pickup), ("delivery", request.delivery)):
-        if stop is None:
-            if key == "delivery":
-                yield key, "is missing; every request needs its delivery"
-            continue
+        yield "release", bad_number(abs(request.release))
+    if request.pickup is None and request.delivery is None:
+        yield "delivery", "is missing; a request needs its delivery, its pickup, or both"
+    for key, stop in request.stops:
         if stop.location not in places:
             yield f"{key}.location", _unknown("location", stop.location, places)
         if not 0 <= stop.service <= LARGEST:
-            yield f"{key}.service", _bad_number(stop.service)
-        if text := _bad_window("window", stop.window):
+            yield f"{key}.service", bad_number(stop.service)
+        if text := bad_window("window", stop.window):
             yield f"{key}.window", text
     for name in request.vehicles or ():
         if name not in fleet:
             yield "vehicles", _unknown("vehicle", name, fleet)
-
-
-def _bad_window(word: str, window: Window) -> str | None:
-    opens, closes = window
-    if opens is None or closes is None:
-        return f"the {word} holds None; give two numbers, and math.inf for no end"
-    if not abs(opens) <= LARGEST:
-        return _bad_number(abs(opens))
-    if opens <= closes:
-        return None
-    if math.isnan(closes):
-        return _bad_number(closes)
-    return f"the {word} ends ({show(closes)}) before it starts ({show(opens)}); swap or correct the two"
-
-
-def _bad_number(value: float) -> str:
-    if math.isnan(value):
-        return "NaN is not a number; give a finite one"
-    if value < 0:
-        return f"{show(value)} is negative; give 0 or more"
-    return f"{show(value)} is too large; give a finite number up to {LARGEST:g}"
 
 
 def _unknown(kind: str, name: object, known: dict[str, None]) -> str:

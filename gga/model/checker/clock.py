@@ -1,0 +1,184 @@
+"""Replaying one route against the clock: windows, the shift, breaks and the limit on its duration."""
+
+import math
+from collections import deque
+from collections.abc import Sequence
+
+from gga.model.checker.findings import Findings, exceeds
+from gga.model.instance import Stop, Vehicle
+from gga.model.plan import Route, TakenBreak, Visit
+from gga.model.problems import show
+
+
+def replay_route(
+    found: Findings, vehicle: Vehicle, route: Route, stops: Sequence[Stop], legs: Sequence[float]
+) -> float:
+    """Note every rule of time that a route breaks.
+
+    A route may leave, arrive, serve and be back later than it could. The rest of it is then timed from there.
+
+    Args:
+        found: Where to note violations.
+        vehicle: The route's.
+        route: As stated.
+        stops: The instance's stop for each of its visits.
+        legs: The driving time to each stop, and last to the vehicle's end.
+
+    Returns:
+        The time from leaving to being back.
+    """
+    clock = _Clock(found, vehicle, route, legs[0])
+    for visit, stop, leg in zip(route.stops, stops, legs, strict=False):
+        clock.serve(visit, stop, leg)
+    leave, back = clock.leave, clock.go_home(legs[-1])
+    _check_stated_breaks(found, vehicle, route.breaks)
+    if route.stops:  # a vehicle under way that drives straight home can do no better
+        _check_due_breaks(found, vehicle, route.breaks, leave, back)
+        if exceeds(back, vehicle.shift[1]):
+            found.add(f"ends at {show(back)}, after its shift ends at {show(vehicle.shift[1])}")
+        if exceeds(back, leave + vehicle.max_duration):
+            found.add(f"takes {show(back - leave)}, above its max_duration of {show(vehicle.max_duration)}")
+    if route.duration is not None:
+        stated_back = back if route.back is None else route.back
+        if exceeds(leave + route.duration, stated_back) or exceeds(stated_back, leave + route.duration):
+            found.add(f"the stated duration is {show(route.duration)}, but it comes to {show(stated_back - leave)}")
+    return back - leave
+
+
+class _Clock:
+    """`free` is when the vehicle last finished a service or a break, or left its start."""
+
+    def __init__(self, found: Findings, vehicle: Vehicle, route: Route, first_leg: float) -> None:
+        self.found, self.vehicle, self.route = found, vehicle, route
+        self.pending = deque(route.breaks)
+        self.leave = self.free = self._leave(first_leg)
+        # A program that knows only `start` may put a stop off, and cannot know to move `arrive` and `back` with it.
+        self.time_matters = bool(vehicle.breaks or vehicle.cost_per_time or vehicle.max_duration < math.inf)
+        self.holds_to_arrivals = True
+
+    def serve(self, visit: Visit, stop: Stop, leg: float) -> None:
+        depart = self.free
+        if visit.depart is not None:
+            if exceeds(self.free, visit.depart):
+                self.found.at(visit, f"departs at {show(visit.depart)}, but is not free until {show(self.free)}")
+            depart = max(depart, visit.depart)
+        arrival = self._drive(depart, leg, self._breaks_before(visit, stop))
+        ready = max(arrival, self.free)
+
+        windows = sorted(stop.windows) if stop.windows else [stop.window]
+        earliest = max(ready, windows[0][0])
+        if exceeds(earliest, visit.start):
+            self.found.at(visit, f"the stated start is {show(visit.start)}, but the earliest is {show(earliest)}")
+        elif visit.arrive is not None:
+            self._check_arrival(visit, visit.arrive, arrival)
+        start = max(earliest, visit.start)
+        if exceeds(start, windows[-1][1]):
+            self.found.at(visit, f"late: starts at {show(start)}; the window closes at {show(windows[-1][1])}")
+        elif all(exceeds(opens, start) or exceeds(start, closes) for opens, closes in windows):
+            self.found.at(visit, f"starts at {show(start)}, between two of its windows")
+        if exceeds(start, earliest) and not self.time_matters:
+            self.holds_to_arrivals = False
+        self.free = start + stop.service
+
+    def go_home(self, leg: float) -> float:
+        if self.vehicle.end is None:
+            back = self.free
+            for rest in self.pending:
+                self.found.add(f"the break at {show(rest.start)} comes after the route has ended, at {show(back)}")
+        else:
+            arrival = self._drive(self.free, leg, list(self.pending))
+            back = max(arrival, self.free)
+        stated = self.route.back
+        if stated is None:
+            return back
+        if exceeds(back, stated) and self.holds_to_arrivals:
+            self.found.add(f"the stated back is {show(stated)}, but the earliest is {show(back)}")
+        return max(back, stated)
+
+    def _leave(self, first_leg: float) -> float:
+        route, opens = self.route, self.vehicle.shift[0]
+        if route.leave is None:
+            return opens if self.vehicle.under_way else max(opens, self._last_moment(first_leg))
+        if exceeds(opens, route.leave):
+            self.found.add(f"leaves at {show(route.leave)}, before its shift begins at {show(opens)}")
+        elif self.vehicle.under_way and exceeds(route.leave, opens):
+            self.found.add(f"the stated leave is {show(route.leave)}, but it is under way from {show(opens)}")
+        return opens if self.vehicle.under_way else max(opens, route.leave)
+
+    def _last_moment(self, first_leg: float) -> float:
+        """When a route that does not say so is taken to leave: just in time for all that it does state."""
+        first = self.route.stops[0]
+        on_the_way = [rest for rest in self.route.breaks if rest.start < first.start]
+        moments = [first.start - first_leg - sum(rest.duration for rest in on_the_way)]
+        moments += [rest.start for rest in on_the_way]
+        if first.arrive is not None:
+            moments.append(first.arrive - first_leg - sum(r.duration for r in on_the_way if r.start < first.arrive))
+        if first.depart is not None:
+            moments.append(first.depart)
+        return min(moments)
+
+    def _breaks_before(self, visit: Visit, stop: Stop) -> list[TakenBreak]:
+        """Take from the pending breaks those that do not wait for this service to end."""
+        before = []
+        while self.pending:
+            rest = self.pending[0]
+            ends_in_time = not exceeds(rest.start + rest.duration, visit.start)
+            if not ends_in_time and not exceeds(visit.start + stop.service, rest.start):
+                break
+            self.pending.popleft()
+            if ends_in_time:
+                before.append(rest)
+            else:
+                self.found.at(visit, f"the break at {show(rest.start)} overlaps its service")
+        return before
+
+    def _drive(self, depart: float, leg: float, breaks: list[TakenBreak]) -> float:
+        """When a leg ends that these breaks may interrupt. `free` moves to the end of the last."""
+        arrival = depart + leg
+        for rest in breaks:
+            if exceeds(self.free, rest.start):
+                self.found.add(
+                    f"the break at {show(rest.start)} starts before the driver is free, at {show(self.free)}"
+                )
+            end = max(self.free, rest.start) + rest.duration
+            if leg > 0 and exceeds(arrival, rest.start):
+                arrival += max(0.0, min(rest.duration, end - depart))
+            self.free = end
+        return arrival
+
+    def _check_arrival(self, visit: Visit, stated: float, earliest: float) -> None:
+        if exceeds(earliest, stated) and self.holds_to_arrivals:
+            self.found.at(visit, f"the stated arrive is {show(stated)}, but the earliest is {show(earliest)}")
+        elif exceeds(stated, visit.start):
+            self.found.at(visit, f"the stated arrive is {show(stated)}, after its start at {show(visit.start)}")
+
+
+def _check_stated_breaks(found: Findings, vehicle: Vehicle, taken: Sequence[TakenBreak]) -> None:
+    last_index = -1
+    for rest in taken:
+        which = f"the break at {show(rest.start)}"
+        if not 0 <= rest.index < len(vehicle.breaks):
+            found.add(f"{which} is none of the vehicle's breaks")
+            continue
+        if rest.index <= last_index:
+            found.add(f"{which} is out of order, or taken twice")
+        last_index = rest.index
+        rule = vehicle.breaks[rest.index]
+        opens, closes = rule.window
+        if exceeds(opens, rest.start) or exceeds(rest.start, closes):
+            found.add(f"{which} starts outside its window, {show(opens)} to {show(closes)}")
+        if exceeds(rule.duration, rest.duration):
+            found.add(f"{which} lasts {show(rest.duration)}, but must last {show(rule.duration)}")
+
+
+def _check_due_breaks(
+    found: Findings, vehicle: Vehicle, taken: Sequence[TakenBreak], leave: float, back: float
+) -> None:
+    indexes = {rest.index for rest in taken}
+    for index, rule in enumerate(vehicle.breaks):
+        opens, closes = rule.window
+        if index not in indexes and exceeds(opens + rule.duration, leave) and exceeds(back, closes):
+            found.add(
+                f"takes no break between {show(opens)} and {show(closes)}, "
+                f"though it is out from {show(leave)} to {show(back)}"
+            )

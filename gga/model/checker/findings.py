@@ -1,0 +1,33 @@
+"""How the checker compares numbers, and where it notes what it finds."""
+
+import math
+
+from gga.model.plan import Visit
+from gga.model.problems import quote, show
+
+TOLERANCE = 1e-6
+
+
+def exceeds(value: float, bound: float) -> bool:
+    """Beyond the tolerance, which is widened only where floats are too coarse for it, as with Unix seconds."""
+    return not value <= bound + TOLERANCE and not value - bound <= 8 * math.ulp(bound)
+
+
+class Findings:
+    """Adds sentences about one part of a plan, such as a route, to a list of violations."""
+
+    def __init__(self, violations: list[str], where: str) -> None:
+        self._violations, self._where = violations, where
+
+    def add(self, text: str) -> None:
+        """Note a violation."""
+        self._violations.append(f"{self._where}: {text}")
+
+    def at(self, visit: Visit, text: str) -> None:
+        """Note a violation at one stop of the route."""
+        self._violations.append(f"{self._where}, {visit.action} of {quote(visit.request)}: {text}")
+
+    def figure(self, what: str, stated: float, true: float) -> None:
+        """Note a figure if it is stated wrongly."""
+        if not math.isclose(stated, true, rel_tol=1e-9, abs_tol=TOLERANCE):
+            self.add(f"the stated {what} is {show(stated)}, but it comes to {show(true)}")

@@ -1,0 +1,6 @@
+"""What makes an instance valid, whether it was read from a file or built in Python."""
+
+from gga.model.validate.basics import LIMITS, Fault, Part, faults, fleet_size, key_of, too_many, validate
+from gga.model.validate.values import LARGEST
+
+__all__ = ["LARGEST", "LIMITS", "Fault", "Part", "faults", "fleet_size", "key_of", "too_many", "validate"]
