@@ -4,21 +4,22 @@ import io
 import logging
 import math
 import warnings
-from dataclasses import dataclass
+from collections import Counter, defaultdict
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 from matplotlib import colormaps
-from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
-from numpy.typing import NDArray
+from matplotlib.transforms import offset_copy
 
 from gga.formats.text import printable, write_atomic
 from gga.model.instance import Instance
-from gga.model.plan import Plan
+from gga.model.plan import Plan, Route
+from tuning.plural import counted
+from tuning.report.places import Layout, Points, lay_out
 
 log = logging.getLogger(__name__)
 
@@ -26,25 +27,17 @@ PALETTE = [colormaps["tab20"](index) for index in (*range(0, 20, 2), *range(1, 2
 """Strong colours first, then their pale twins. With more routes than colours, the legend names none."""
 
 INK = "#222222"
-LANDMARKS = 300
+NUMBERED_STOPS = 250
+"""With more stops than this, their numbers would hide the routes, and arrows alone show the order."""
 
-
-@dataclass(frozen=True)
-class _Layout:
-    """Where each location is drawn, by id, and what the axes then mean."""
-
-    points: dict[str, NDArray[np.float64]]
-    x_label: str
-    y_label: str
-    aspect: float = 1.0
-    to_scale: bool = True
-
-    def of(self, locations: list[str]) -> NDArray[np.float64]:
-        return np.array([self.points[location] for location in locations]).reshape(-1, 2)
+_SHORTEST_ARROWED = 0.03  # of the map's extent
+_MOST_LINES = 6  # of numbers beside one location
 
 
 def route_map(instance: Instance, plan: Plan) -> Figure:
-    """Each route in a colour, dotted from and to its depot, with the stops of unserved requests as red crosses.
+    """Draw each route in a colour, with arrows for its direction and its stops numbered in order.
+
+    Legs from and to a depot are dotted, and the stops of unserved requests are crosses.
 
     Args:
         instance: The problem. One without coordinates is laid out from its matrix.
@@ -53,17 +46,20 @@ def route_map(instance: Instance, plan: Plan) -> Figure:
     Returns:
         A matplotlib figure, which a notebook shows and `savefig` writes.
     """
-    layout = _lay_out(instance)
+    layout = lay_out(instance)
     figure = Figure(figsize=(9, 6.5), dpi=120, layout="constrained")
     axes = figure.add_subplot()
-    # Marks shrink as the stops grow in number, so that a large plan stays legible.
-    scale = min(1.0, max(0.3, math.sqrt(120 / max(1, len(instance.requests)))))
-    routes = _draw_routes(axes, layout, instance, plan, scale)
-    key = _draw_stops(axes, layout, instance, plan, scale)
+    drawing = _Drawing(figure, layout, instance, plan)
+    routes = drawing.lines()
+    drawing.stops()
+    drawing.rules()
+    drawing.unserved()
+    drawing.depots()
+    drawing.arrows()
+    drawing.numbers()
 
     unserved = f", {len(plan.unserved)} unserved" if plan.unserved else ""
-    vehicles = f"{plan.vehicles} vehicle{'' if plan.vehicles == 1 else 's'}"
-    totals = f"cost {plan.cost:,.2f}, distance {plan.distance:,.2f}, {vehicles}{unserved}"
+    totals = f"cost {plan.cost:,.2f}, distance {plan.distance:,.2f}, {counted(plan.vehicles, 'vehicle')}{unserved}"
     axes.set_title(f"{_label(instance.name, 70)}\n{totals}", loc="left", fontsize=11, parse_math=False)
     axes.set(xlabel=layout.x_label, ylabel=layout.y_label)
     axes.ticklabel_format(useOffset=False)
@@ -71,7 +67,7 @@ def route_map(instance: Instance, plan: Plan) -> Figure:
         axes.set(xticks=[], yticks=[])
     axes.set_aspect(layout.aspect, adjustable="datalim")
     axes.autoscale_view()
-    handles = key + (routes if len(routes) <= len(PALETTE) else [])
+    handles = drawing.key + (routes if len(routes) <= len(PALETTE) else [])
     if handles:
         legend = axes.legend(handles=handles, loc="upper left", bbox_to_anchor=(1.01, 1), frameon=False, fontsize=9)
         for text in legend.get_texts():
@@ -90,91 +86,141 @@ def save_figure(figure: Figure, path: Path) -> None:
     write_atomic(path, picture.getvalue())
 
 
+class _Drawing:
+    """The layers of a map. `key` gathers the legend's entries for the marks in use."""
+
+    def __init__(self, figure: Figure, layout: Layout, instance: Instance, plan: Plan) -> None:
+        self.figure, self.axes = figure, figure.axes[0]
+        self.layout, self.instance, self.plan = layout, instance, plan
+        self.fleet = {vehicle.id: vehicle for vehicle in instance.vehicles}
+        self.routes = [(route, PALETTE[index % len(PALETTE)]) for index, route in enumerate(plan.routes)]
+        # Marks shrink as the stops grow in number, so that a large plan stays legible.
+        self.scale = min(1.0, max(0.3, math.sqrt(120 / max(1, len(instance.requests)))))
+        self.key: list[Line2D] = []
+
+    def lines(self) -> list[Line2D]:
+        """Draw the routes, and return each one's entry for the legend."""
+        tours, depot_legs, leg_colours, entries = [], [], [], []
+        for number, (route, colour) in enumerate(self.routes, 1):
+            vehicle, path = self.fleet[route.vehicle], self._path(route)
+            tours.append(self.layout.of([stop.location for stop in route.stops]))
+            legs = [path[:2]] if route.stops and vehicle.start is not None else []
+            if vehicle.end is not None:
+                legs.append(path[-2:])
+            depot_legs += legs
+            leg_colours += [colour] * len(legs)
+            entries.append(Line2D([], [], color=colour, label=f"{number}  {_label(route.vehicle, 28)}"))
+        dotted = LineCollection(depot_legs, colors=leg_colours, linewidths=self.scale, linestyles="dotted")
+        solid = LineCollection(tours, colors=[colour for _, colour in self.routes], linewidths=1.3 * self.scale)
+        self.axes.add_collection(dotted)
+        self.axes.add_collection(solid)
+        return entries
+
+    def stops(self) -> None:
+        kept = {request.id for request in self.instance.requests if request.delivery is None}
+        by_label = defaultdict(list)
+        for route, colour in self.routes:
+            for stop in route.stops:
+                label = "pickup, kept on board" if stop.request in kept else stop.action
+                by_label[label].append((self.layout.points[stop.location], colour))
+        for label, marker in (("pickup", "^"), ("pickup, kept on board", "p"), ("delivery", "o")):
+            self._mark(label, marker, by_label[label], 30 * self.scale**2)
+
+    def rules(self) -> None:
+        """Ring the first stop of a route that starts at no depot, and mark the legs on which a break is taken."""
+        starts, breaks = [], []
+        for route, colour in self.routes:
+            path, open_start = self._path(route), self.fleet[route.vehicle].start is None
+            if open_start and route.stops:
+                starts.append((path[0], colour))
+            for taken in route.breaks:
+                served = sum(stop.start <= taken.start for stop in route.stops)
+                left = min(max(served - open_start, 0), len(path) - 1)
+                ahead = min(left + 1, len(path) - 1)
+                breaks.append((0.7 * path[left] + 0.3 * path[ahead], colour))  # the arrow has the middle
+        self._mark("start without a depot", "o", starts, 150 * self.scale, hollow=True)
+        self._mark("break on this leg", "D", breaks, 36 * self.scale, hollow=True)
+
+    def unserved(self) -> None:
+        """A request that is left out at its price is no failure, and is not drawn as one."""
+        unserved = {entry.request for entry in self.plan.unserved}
+        requests = [request for request in self.instance.requests if request.id in unserved]
+        for label, prized, ink in (("unserved", False, "#d00000"), ("left out, at its prize", True, "#8c8c8c")):
+            stops = [stop for each in requests if (each.prize is not None) == prized for _, stop in each.stops]
+            self._mark(label, "X", [(self.layout.points[stop.location], ink) for stop in stops], 70 * self.scale, ink)
+
+    def depots(self) -> None:
+        ends = {place for vehicle in self.instance.vehicles for place in (vehicle.start, vehicle.end)}
+        depots = sorted(place for place in ends if place is not None)
+        size = 60 if len(depots) <= 20 else 20
+        self._mark("depot", "s", [(self.layout.points[depot], INK) for depot in depots], size)
+
+    def arrows(self) -> None:
+        """Put an arrowhead in the middle of each leg that has room for one, and of each route's longest."""
+        stretch = np.array([1.0, self.layout.aspect])
+        extent = np.ptp(np.array(list(self.layout.points.values())) * stretch, axis=0).max()
+        middles, directions, colours = [], [], []
+        for route, colour in self.routes:
+            path = self._path(route)
+            steps = np.diff(path, axis=0) * stretch
+            lengths = np.hypot(*steps.T)
+            shortest = min(_SHORTEST_ARROWED * extent, lengths.max(initial=0.0))
+            for leg in np.flatnonzero((lengths >= shortest) & (lengths > 0)):
+                middles.append((path[leg] + path[leg + 1]) / 2)
+                directions.append(steps[leg] / lengths[leg])
+                colours.append(colour)
+        if middles:
+            inches = 0.12 * self.scale
+            # The head is as long as the whole arrow, which leaves no shaft.
+            head = {"width": inches / 10, "headlength": 10, "headaxislength": 7, "headwidth": 7}
+            x, y = np.transpose(middles)
+            across, up = inches * np.transpose(directions)
+            self.axes.quiver(x, y, across, up, color=colours, units="inches", scale=1, pivot="mid", **head)
+
+    def numbers(self) -> None:
+        """Write each stop's place in its route beside it. Routes that share a location get a line each."""
+        if sum(len(route.stops) for route in self.plan.routes) > NUMBERED_STOPS:
+            return
+        lines_used: Counter[str] = Counter()
+        for route, colour in self.routes:
+            numbers = defaultdict(list)
+            for number, stop in enumerate(route.stops, 1):
+                numbers[stop.location].append(str(number))
+            style: dict[str, Any] = {"color": [0.75 * channel for channel in colour[:3]], "fontsize": 7.5, "zorder": 4}
+            for location, found in numbers.items():
+                label = ",".join(found[:4]) + ("…" if len(found) > 4 else "")
+                line = lines_used[location]
+                lines_used[location] += 1
+                if line < _MOST_LINES:
+                    beside = offset_copy(self.axes.transData, self.figure, x=3.5, y=2.5 - 7.5 * line, units="points")
+                    self.axes.text(*self.layout.points[location], label, transform=beside, **style)
+
+    def _path(self, route: Route) -> Points:
+        """All that the vehicle passes, with the depots that it has."""
+        vehicle = self.fleet[route.vehicle]
+        places = [vehicle.start, *(stop.location for stop in route.stops), vehicle.end]
+        return self.layout.of([place for place in places if place is not None])
+
+    def _mark(
+        self,
+        label: str,
+        marker: str,
+        marks: list[tuple[Points, Any]],
+        size: float,
+        ink: str = INK,
+        hollow: bool = False,
+    ) -> None:
+        """Draw a marker at each (point, colour), and if there is any, add it to the key."""
+        if not marks:
+            return
+        points, colours = zip(*marks, strict=True)
+        x, y = np.transpose(points)
+        paint = {"facecolors": "none", "edgecolors": colours} if hollow else {"facecolors": colours, "linewidths": 0}
+        self.axes.scatter(x, y, s=size, marker=marker, zorder=3, **paint)
+        fill = "none" if hollow else ink
+        self.key.append(Line2D([], [], color=ink, markerfacecolor=fill, marker=marker, linestyle="", label=label))
+
+
 def _label(text: str, width: int) -> str:
     text = printable(text)
     return text if len(text) <= width else text[: width - 1] + "…"
-
-
-def _colour(route: int) -> Any:
-    return PALETTE[route % len(PALETTE)]
-
-
-def _draw_routes(axes: Axes, layout: _Layout, instance: Instance, plan: Plan, scale: float) -> list[Line2D]:
-    """Draw the lines, and return each route's entry for the legend."""
-    fleet = {vehicle.id: vehicle for vehicle in instance.vehicles}
-    depot_legs: list[NDArray[np.float64]] = []
-    tours, leg_colours, entries = [], [], []
-    for index, route in enumerate(plan.routes):
-        vehicle = fleet[route.vehicle]
-        stops = [stop.location for stop in route.stops]
-        legs = [[vehicle.start, stops[0]]] if stops else []
-        if vehicle.end is not None:
-            legs.append([stops[-1] if stops else vehicle.start, vehicle.end])
-        tours.append(layout.of(stops))
-        depot_legs += map(layout.of, legs)
-        leg_colours += [_colour(index)] * len(legs)
-        entries.append(Line2D([], [], color=_colour(index), label=f"{index + 1}  {_label(route.vehicle, 28)}"))
-    colours = [_colour(index) for index in range(len(tours))]
-    axes.add_collection(LineCollection(depot_legs, colors=leg_colours, linewidths=scale, linestyles="dotted"))
-    axes.add_collection(LineCollection(tours, colors=colours, linewidths=1.3 * scale))
-    return entries
-
-
-def _draw_stops(axes: Axes, layout: _Layout, instance: Instance, plan: Plan, scale: float) -> list[Line2D]:
-    """Draw stops and depots, and return the legend's entries for the marks in use."""
-    entries = []
-
-    def mark(label: str, marker: str, locations: list[str], colours: list[Any], size: float, ink: str = INK) -> None:
-        if locations:
-            x, y = layout.of(locations).T
-            axes.scatter(x, y, s=size, c=colours or ink, marker=marker, linewidths=0, zorder=3)
-            entries.append(Line2D([], [], color=ink, marker=marker, linestyle="", label=label))
-
-    for action, marker in (("pickup", "^"), ("delivery", "o")):
-        stops = [(i, stop) for i, route in enumerate(plan.routes) for stop in route.stops if stop.action == action]
-        mark(action, marker, [stop.location for _, stop in stops], [_colour(i) for i, _ in stops], 30 * scale**2)
-    unserved = {entry.request for entry in plan.unserved}
-    missed = [
-        stop.location
-        for request in instance.requests
-        for stop in (request.pickup, request.delivery)
-        if stop and request.id in unserved
-    ]
-    mark("unserved", "X", missed, [], 70 * scale, ink="#d00000")
-    depots = {place for vehicle in instance.vehicles for place in (vehicle.start, vehicle.end) if place is not None}
-    mark("depot", "s", sorted(depots), [], 60 if len(depots) <= 20 else 20)
-    return entries
-
-
-def _lay_out(instance: Instance) -> _Layout:
-    ids = [location.id for location in instance.locations]
-    flat = np.array([(location.x, location.y) for location in instance.locations], dtype=float)
-    if np.isfinite(flat).all():
-        return _Layout(dict(zip(ids, flat, strict=True)), "x", "y")
-    globe = np.array([(location.lon, location.lat) for location in instance.locations], dtype=float)
-    if np.isfinite(globe).all():
-        if np.ptp(globe[:, 0] % 360) < np.ptp(globe[:, 0]) - 1:  # the region spans the date line
-            globe[:, 0] %= 360
-        aspect = 1 / max(math.cos(math.radians(globe[:, 1].mean())), 0.05)
-        return _Layout(dict(zip(ids, globe, strict=True)), "longitude", "latitude", aspect)
-    matrix = instance.distances if instance.distances is not None else instance.durations
-    assert matrix is not None, "a valid instance has coordinates or a matrix"
-    points = dict(zip(ids, _embed(matrix), strict=True))
-    return _Layout(points, "positions estimated from the travel matrix", "", to_scale=False)
-
-
-def _embed(matrix: NDArray[np.float64]) -> NDArray[np.float64]:
-    """Points in the plane whose distances resemble the matrix: classical scaling on some landmarks, the rest fitted."""
-    landmarks = np.arange(0, len(matrix), math.ceil(len(matrix) / LANDMARKS))
-    apart = (matrix[:, landmarks] + matrix[landmarks].T) / 2
-    # A huge entry that stands for "no road" would otherwise squeeze all else into a dot.
-    positive = apart[apart > 0]
-    squared = np.minimum(apart, 10 * np.median(positive) if positive.size else 0) ** 2
-    offsets = squared - squared[landmarks].mean(axis=0)
-    inner = -(offsets - offsets.mean(axis=1, keepdims=True)) / 2
-    values, vectors = np.linalg.eigh(inner[landmarks])
-    points = np.zeros((len(matrix), 2))
-    for axis, column in enumerate(np.argsort(-values)[:2]):
-        if values[column] > 1e-9 * values.max():
-            points[:, axis] = inner @ vectors[:, column] / math.sqrt(values[column])
-    return points

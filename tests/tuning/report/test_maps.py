@@ -2,13 +2,16 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+from matplotlib.quiver import Quiver
+from matplotlib.text import Text
 from scipy.spatial.distance import pdist
 
 from generators.classes import construct
-from gga.model.instance import Instance, Location, Request, Stop, Vehicle
+from gga.model.instance import Break, Instance, Location, Request, Stop, Vehicle
 from gga.model.schedule import build_plan
 from gga.model.travel import matrices
 from tuning.report.maps import route_map, save_figure
+from tuning.report.places import lay_out
 
 VAN = Vehicle(id="van", start="depot", end="depot", capacity=1)
 DAY = Instance(
@@ -72,3 +75,48 @@ def test_many_routes_are_all_drawn_but_not_named():
     figure = route_map(instance, build_plan(instance, outline))
     assert len(lines(figure)[1]) == len(outline) > 20
     assert legend(figure) == ["pickup", "delivery", "depot"]
+
+
+def arrows(figure):
+    (found,) = [each for each in figure.axes[0].collections if isinstance(each, Quiver)]
+    return found.get_offsets().tolist(), np.column_stack([found.U, found.V]) / np.hypot(found.U, found.V)[:, None]
+
+
+def test_arrows_and_numbers_show_the_order_of_the_stops():
+    figure = draw(DAY)
+    middles, directions = arrows(figure)
+    assert middles == [[1.5, 2], [4.5, 2], [3, 0]]
+    assert directions == pytest.approx(np.array([[0.6, 0.8], [0.6, -0.8], [-1, 0]]))
+    assert [(text.get_position(), text.get_text()) for text in figure.axes[0].texts] == [((3, 4), "1"), ((6, 0), "2")]
+
+
+def test_a_route_without_a_start_begins_at_its_first_stop():
+    figure = draw(replace(DAY, vehicles=(replace(VAN, start=None),)))
+    assert lines(figure)[0] == [[[6, 0], [0, 0]]]
+    assert "start without a depot" in legend(figure)
+
+
+def test_a_break_is_marked_on_its_leg():
+    figure = draw(replace(DAY, vehicles=(replace(VAN, shift=(0, 99), breaks=(Break((7, 8), 30),)),)))
+    assert legend(figure)[:3] == ["pickup", "delivery", "break on this leg"]
+    assert figure.axes[0].collections[4].get_offsets().tolist() == [pytest.approx([3.9, 2.8])]
+
+
+def test_a_pickup_alone_and_a_prize_left_out_have_marks_of_their_own():
+    requests = (
+        Request(id="r", quantity=1, pickup=Stop("mill"), info={"customer": "Secret Ltd"}),
+        Request(id="s", quantity=1, delivery=Stop("shop"), prize=1.0),
+    )
+    day = replace(DAY, requests=requests)
+    figure = route_map(day, build_plan(day, [("van", [("r", "pickup")])]))
+    assert legend(figure) == ["pickup, kept on board", "left out, at its prize", "depot", "1  van"]
+    assert not [text for text in figure.findobj(Text) if "Secret" in text.get_text()]
+
+
+def test_legs_without_a_road_do_not_bend_the_layout():
+    # Four places on a line, with roads only between neighbours, and the last one one-way.
+    roads = np.full((4, 4), np.inf)
+    np.fill_diagonal(roads, 0)
+    roads[0, 1] = roads[1, 0] = roads[1, 2] = roads[2, 1] = roads[2, 3] = 1
+    bare = replace(DAY, locations=tuple(map(Location, ["depot", "mill", "shop", "far"])), durations=roads)
+    assert pdist(list(lay_out(bare).points.values())) == pytest.approx([1, 2, 3, 1, 2, 1])
