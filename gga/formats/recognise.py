@@ -31,7 +31,7 @@ def recognise(path: FilePath) -> str | None:
     first = head.partition("\n")[0].split()
     if all(map(is_number, first)) and len(first) in (3, 5):
         return "li_lim" if len(first) == 3 else "ropke_pisinger"
-    if has_line(r"DIMENSION[ \t]*:"):
+    if has_line(r"DIMENSION[ \t]*:") or has_line(r"(NODE_COORD|EDGE_WEIGHT|DEMAND|DEPOT)_SECTION[ \t:]*$"):
         return "vrplib"
     if has_line(r"SIZE[ \t]*:") and has_line(r"(NODES|ROUTE-TIME|CAPACITY[ \t]*:)"):
         return "sartori_buriol"

@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from gga.formats.text import FilePath, read_lines
-from gga.model.instance import MAX_REQUESTS, Instance, Location, Request, Stop, Vehicle
+from gga.model.instance import MAX_REQUESTS, Amount, Instance, Location, Request, Stop, Vehicle
 from gga.model.problems import Problems, quote, show
 from gga.model.validate import faults, too_many
 
@@ -68,6 +68,7 @@ class NodeFile:
         self.lines = _lines(path)
         self._unreadable: set[str] = set()
         self._line_of: dict[tuple[str, str], int] = {}
+        self._figure_lines: dict[tuple[str, str], int] = {}
 
     def next_line(self, what: str) -> Line:
         """Take the next line, which should hold `what`.
@@ -203,6 +204,10 @@ class NodeFile:
         """Remember the line of a vehicle (the key `vehicles`), or of one of its fields that stands elsewhere."""
         self._line_of[key, vehicle] = line
 
+    def placed(self, key: str, node: str, line: int) -> None:
+        """Remember that a node's `x`, `y`, `window`, `service` or `prize` stands on another line than the node."""
+        self._figure_lines[key, node] = line
+
     def instance(
         self, nodes: Sequence[Node], vehicles: Sequence[Vehicle], requests: Sequence[Request], **more: Any
     ) -> Instance:
@@ -227,15 +232,19 @@ class NodeFile:
             if fault.item is None:
                 where = fault.part + fault.key
             elif fault.part == "locations":
-                where = f"line {nodes[fault.item].line}, {fault.key}"
+                node = nodes[fault.item]
+                where = f"line {self._figure_lines.get((fault.key, node.id), node.line)}, {fault.key}"
             elif fault.part == "vehicles":
                 name = vehicles[fault.item].id
-                line = self._line_of.get((fault.key, name)) or self._line_of["vehicles", name]
+                line = self._line_of.get((fault.key.partition(".")[0], name)) or self._line_of["vehicles", name]
                 where = f"line {line}, {fault.key}"
             else:
                 request = requests[fault.item]
-                stop = request.delivery if fault.key.startswith("delivery") else request.pickup or request.delivery
-                where = f"line {node_line[stop.location]}, {fault.key.replace('.', ' ')}"
+                _, stop = request.stops[-1 if fault.key.startswith("delivery") else 0]
+                figure = fault.key.rpartition(".")[2], stop.location
+                where = (
+                    f"line {self._figure_lines.get(figure, node_line[stop.location])}, {fault.key.replace('.', ' ')}"
+                )
             self.problems.add(where, fault.text)
         self.problems.raise_any()
         return instance
@@ -273,6 +282,13 @@ class Header:
         if key not in self.entries:
             self._file.problems.fail("", f"the header line '{key}: …' is missing")
         return self._file.needed_numbers(self.entries[key], [key.lower()])[0]
+
+
+def amount_of(numbers: Sequence[float]) -> Amount:
+    """Return one number as it is, and several as amounts that are named "1", "2", …"""
+    if len(numbers) == 1:
+        return numbers[0]
+    return {str(position): number for position, number in enumerate(numbers, 1)}
 
 
 def _lines(path: FilePath) -> Iterator[Line]:

@@ -83,11 +83,11 @@ def test_a_file_is_recognised_whatever_its_name_encoding_and_line_ends(save, nam
         ("ropke_pisinger.txt", "-1 1 1 1", "-1 1 1 7", "line 2, vehicles: unknown vehicle '7'"),
         ("ropke_pisinger.txt", "1 0 0 6 9 20 5 500\n", "", "cut off: vehicle 2 of 2 is missing"),
         ("ropke_pisinger.txt", "1 2 1 1", "5001 2 1 1", "too many requests"),
-        ("vrplib.txt", "PDPTW", "CVRP", "only pickup and delivery"),
+        ("vrplib.txt", "PDPTW", "VRPSPD", "TYPE: is VRPSPD, a problem with"),
         ("vrplib.txt", "EUC_2D", "GEO", "EDGE_WEIGHT_TYPE: only"),
         ("vrplib.txt", "3 6 8\n", "", "NODE_COORD_SECTION: has 2 rows, but the DIMENSION is 3"),
         ("vrplib.txt", "DEPOT_S", "DEMAND_SECTION\n1 0\n2 5\n3 -4\nDEPOT_S", "line 17: demand differs"),
-        ("vrplib.txt", "DEPOT_S", "PRIZE_SECTION\nDEPOT_S", "line 15: unknown section 'PRIZE_SECTION'"),
+        ("vrplib.txt", "DEPOT_S", "PRICE_SECTION\nDEPOT_S", "line 15: unknown section 'PRICE_SECTION'"),
     ],
 )
 def test_each_fault_is_refused_with_its_line_and_cause(save, refusal, name, old, new, message):
