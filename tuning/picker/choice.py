@@ -36,9 +36,11 @@ def choose_config(
 ) -> Config:
     """The configuration with which to plan an instance. The reason for the choice, and any doubt, is logged.
 
+    An export that lost to the preset `default` in its study gets a warning.
+
     Args:
         config: A preset's name, a file, a folder of exports, a study's folder, or "tuned" for the shipped exports.
-        instance: The day to plan.
+        instance: The day to plan. There is a warning if it is unlike those that an export was tuned for.
         solver: The solver that the configuration must be for, if that is fixed.
         budget: That of the coming run. There is a warning if it is far from the tuned one.
         objective: That of the coming run. There is a warning if it is not the tuned one.
@@ -88,6 +90,8 @@ class Picker:
     def choose(self, instance: Instance) -> Config:
         """The configuration for an instance. Raises InputError if the export that fits is damaged."""
         chosen = self._single or self._pick(instance)
+        if self._single:
+            _warn_if_foreign(chosen, instance)
         for doubt in _doubts(chosen, self._budget, self._objective):
             if doubt not in self._warned:
                 self._warned.add(doubt)
@@ -165,11 +169,45 @@ def _suited(exports: list[_Export], solver: str | None, objective: Objective) ->
     return [export for export in exports if export.tuned_for.get("objective") == objective] or exports
 
 
+def _warn_if_foreign(config: Config, instance: Instance) -> None:
+    """A file that the user names is used whatever the instance, and even if its features are damaged."""
+    summary = config.tuned_for.get("features")
+    try:
+        check_summary(summary, Path(config.name))
+    except InputError:
+        return
+    features = measure(instance)
+    if summary and features and not (fit := likeness(features, summary)).alike:
+        log.warning(
+            "%s is unlike the class that %s was tuned for (it differs in %s), so the gain may not carry over",
+            *(instance.name, config.name, fit.describe(fit.farthest)),
+        )
+
+
+def _loss_to_default(config: Config) -> str | None:
+    """A warning, if the export did worse than `default` on its study's test instances."""
+    against = config.tuned_for.get("against")
+    gain = against.get("default") if isinstance(against, Mapping) else None
+    if not isinstance(gain, Mapping):
+        return None
+    mean, low, high = (gain.get(key) for key in ("mean", "low", "high"))
+    if not isinstance(mean, int | float) or not mean < 0:
+        return None
+    interval = ""
+    if isinstance(low, int | float) and isinstance(high, int | float):
+        interval = f" (95% interval {-high:z.2f}% to {-low:z.2f}%)"
+    return (
+        f"{config.name} loses to the untuned `default`: on its study's test instances it costs {-mean:.2f}% more"
+        f"{interval}; use --config default, or tune again starting from it"
+    )
+
+
 def _doubts(config: Config, budget: Budget | None, objective: Objective) -> list[str]:
     """Why what an export gained in its study may not hold in the coming run."""
     if not config.tuned_for:
         return []
-    doubts = []
+    loss = _loss_to_default(config)
+    doubts = [loss] if loss else []
     tuned_objective = config.tuned_for.get("objective", objective)
     if tuned_objective != objective:
         doubts.append(f"{config.name} was tuned for the objective {tuned_objective}, but this run's is {objective}")

@@ -1,12 +1,13 @@
 """What an instance is like, in a few numbers that do not depend on its units of time, distance or load."""
 
 import math
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.typing import NDArray
 
-from gga.model.instance import Instance, Stop
+from gga.model.instance import Amount, Instance, Stop
 from gga.model.travel import matrices
 
 SAMPLE = 400
@@ -49,7 +50,6 @@ def measure(instance: Instance) -> dict[str, float]:
         return {}
     stops = [stop for request in instance.requests for stop in (request.pickup, request.delivery) if stop]
     counts = [vehicle.count for vehicle in vehicles]
-    capacity = float(np.average([vehicle.capacity for vehicle in vehicles], weights=counts))
     speed = float(np.average([vehicle.speed for vehicle in vehicles], weights=counts))
     distance, duration = _travel_among(instance, stops)
     day, window = _day_and_window(stops)
@@ -58,7 +58,7 @@ def measure(instance: Instance) -> dict[str, float]:
         "requests": len(instance.requests),
         "depots": len({vehicle.start for vehicle in vehicles}),
         "window": window,
-        "load": _ratio(float(np.mean([request.quantity for request in instance.requests])), capacity),
+        "load": _load(instance),
         "travel": _ratio(float(duration.mean()) / speed, day),
         "spacing": spacing,
         "unevenness": unevenness,
@@ -70,9 +70,28 @@ def _ratio(part: float, whole: float) -> float:
     return part / whole if whole > 0 else 0.0
 
 
+def _load(instance: Instance) -> float:
+    """The mean quantity over the mean capacity. Of named amounts, the one that fills vehicles first counts."""
+    quantities = [_by_name(request.quantity) for request in instance.requests]
+    capacities = [_by_name(vehicle.capacity) for vehicle in instance.vehicles]
+    shares = []
+    for name in {name for capacity in capacities for name in capacity}:
+        limits = np.array([capacity.get(name, math.inf) for capacity in capacities])
+        counts = np.array([vehicle.count for vehicle in instance.vehicles]) * np.isfinite(limits)
+        if counts.any():
+            capacity = np.average(np.where(counts, limits, 0.0), weights=counts)
+            quantity = np.mean([quantity.get(name, 0.0) for quantity in quantities])
+            shares.append(_ratio(float(quantity), float(capacity)))
+    return max(shares, default=0.0)
+
+
+def _by_name(amount: Amount) -> Mapping[str, float]:
+    return amount if isinstance(amount, Mapping) else {"": amount}
+
+
 def _day_and_window(stops: list[Stop]) -> tuple[float, float]:
     """The time that the windows span, and the mean share of it for which a stop is open."""
-    opens, closes = np.array([stop.window for stop in stops]).T
+    opens, closes = np.array([stop.span for stop in stops]).T
     ends = closes[np.isfinite(closes)]
     if not ends.size:
         return math.inf, 1.0
@@ -81,8 +100,9 @@ def _day_and_window(stops: list[Stop]) -> tuple[float, float]:
     day = float(ends.max() - first)
     if day <= 0:
         return math.inf, 1.0
-    widths = closes.clip(first, ends.max()) - opens.clip(first, ends.max())
-    return day, float(widths.mean()) / day
+    windows = np.array([window for stop in stops for window in stop.all_windows]).clip(first, ends.max())
+    widths = windows[:, 1] - windows[:, 0]
+    return day, float(widths.sum()) / len(stops) / day
 
 
 def _travel_among(instance: Instance, stops: list[Stop]) -> tuple[NDArray[np.float64], NDArray[np.float64]]:
@@ -94,7 +114,14 @@ def _travel_among(instance: Instance, stops: list[Stop]) -> tuple[NDArray[np.flo
         None if matrix is None else matrix[np.ix_(rows, rows)] for matrix in (instance.distances, instance.durations)
     )
     locations = tuple(instance.locations[row] for row in rows)
-    return matrices(replace(instance, locations=locations, distances=distances, durations=durations))
+    distance, duration = matrices(replace(instance, locations=locations, distances=distances, durations=durations))
+    return _with_every_road(distance), _with_every_road(duration)
+
+
+def _with_every_road(matrix: NDArray[np.float64]) -> NDArray[np.float64]:
+    """A missing road counts as the longest that there is."""
+    exists = np.isfinite(matrix)
+    return np.where(exists, matrix, matrix[exists].max(initial=0.0))
 
 
 def _density(distance: NDArray[np.float64]) -> tuple[float, float]:

@@ -1,4 +1,5 @@
 import logging
+import math
 from dataclasses import replace
 
 import pytest
@@ -8,7 +9,7 @@ from generators import CLASSES, generate
 from gga.errors import InputError
 from gga.model.instance import ALWAYS, Location
 from gga.model.travel import matrices
-from tuning.picker.choice import choose_config
+from tuning.picker.choice import Picker, choose_config
 from tuning.picker.features import measure
 from tuning.picker.likeness import summarise
 
@@ -166,3 +167,48 @@ def test_each_shipped_class_is_picked_and_follows_its_verdict(name):
     config = choose_config("tuned", generate(name, 5))
     assert config.tuned_for["class"] == name
     assert (config.params == gga.load_config("default").params) == (config.tuned_for["verdict"] == "start")
+
+
+def test_a_single_export_is_used_for_a_foreign_instance_with_a_warning(folder, caplog):
+    assert choose_config(folder / f"{NAME}.toml", generate("1d-mixed-wide-small")).params["population"] == 7
+    (record,) = caplog.records
+    assert "unlike the class" in record.message and "depots 1, typically 4" in record.message
+
+
+@pytest.mark.parametrize(
+    ("gain", "warning"),
+    [
+        ({"mean": -1.8, "low": -2.5, "high": -1.1}, "costs 1.80% more (95% interval 1.10% to 2.50%)"),
+        ({"mean": -0.4}, "costs 0.40% more;"),
+        ({"mean": 0.0, "low": 0.0, "high": 0.0}, None),
+        ({"mean": 0.3, "low": -0.2, "high": 0.8}, None),
+        ("damaged", None),
+    ],
+)
+@pytest.mark.parametrize("file", ["", "north.toml"])
+def test_an_export_that_lost_to_default_says_so_once(tmp_path, caplog, file, gain, warning):
+    tuned_for = {"features": summarise([DAY]), "against": {"start": {"mean": -9.0}, "default": gain}}
+    gga.write_config(replace(gga.load_config(), tuned_for=tuned_for), tmp_path / "north.toml")
+    picker = Picker(tmp_path / file, solver=None, budget=None, objective="cost")
+    assert [picker.choose(DAY).name for _ in range(2)] == ["north", "north"]
+    warnings = [record.message for record in caplog.records if record.levelno == logging.WARNING]
+    assert [warning in found for found in warnings] == ([True] if warning else [])
+
+
+def test_features_take_in_a_carriers_rules():
+    distances = matrices(DAY)[0].copy()
+    distances[5, 6] = math.inf
+    windows = ((100.0, 200.0), (400.0, 500.0))
+    requests = (
+        replace(request, quantity={"kg": 100, "pallets": 2}, pickup=gga.Stop(request.pickup.location, windows=windows))
+        for request in DAY.requests
+    )
+    day = replace(
+        DAY,
+        distances=distances,
+        requests=tuple(replace(request, delivery=None) for request in requests),
+        vehicles=tuple(replace(one, capacity={"kg": 1000, "pallets": 8, "m3": None}) for one in DAY.vehicles),
+    )
+    features = measure(day)
+    assert (features["load"], features["window"]) == (0.25, 0.5)
+    assert all(map(math.isfinite, features.values()))
