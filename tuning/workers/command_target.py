@@ -16,6 +16,14 @@ from tuning.workers.remarks import Remarked
 
 NUMBER = re.compile(r"(?<![\w.])[-+]?(?:(?:\d+\.?\d*|\.\d+)(?:e[-+]?\d+)?|(?:inf(?:inity)?|nan)\b)", re.IGNORECASE)
 
+_GROUPED = re.compile(
+    r"""[-+]? (?: \d{1,3} (?: [,'’_\u00a0\u202f] \d{2,3} )* [,'’_\u00a0\u202f] \d{3} (?!\d)  # 1,400.5
+              | \d{1,3} (?: \.\d{3} )+ (?: \.\d{3} | ,\d+ ) (?! \.?\d )                    # 1.400,5
+              | \d+ , \d+ (?! [.,]?\d ) )                                                # 812,5""",
+    re.VERBOSE,
+)
+"""A number with separators or a decimal comma, of which NUMBER would take a part. `812.5,0.31` is two numbers."""
+
 _NO_COST = re.compile(r"^\W*(?:error|fatal|fail|warning|\d{4}-\d\d-\d\d|\d\d?:\d\d)", re.IGNORECASE)
 """How a complaint or a time stamp begins."""
 
@@ -97,13 +105,16 @@ def read_cost(printed: Printed) -> Remarked:
     """The first number of the last line, with a remark that lets the user see whether that is the cost.
 
     Raises:
-        RunError: If that line has no finite number.
+        RunError: If that line has no finite number, or its first is written like 1,400.5 or 812,5.
     """
     line = printed.lines[-1] if printed.lines else ""
     number = NUMBER.search(line)
     if number is None:
         complaint = f" ({printed.complaints[-1]})" if printed.complaints else ""
         raise RunError(f"the command's last line has no number: {line!r}{complaint}")
+    if _GROUPED.match(line, number.start()):
+        mend = "print the cost with a decimal point and no separators, as in 1400.5"
+        raise RunError(f"the command's last line, {line[:200]!r}, could be read in more than one way; {mend}")
     outcome = outcome_of(float(number[0]), printed.seconds)
     if _ends_in_two_numbers(printed.lines):
         remark = (

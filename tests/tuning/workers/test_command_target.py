@@ -89,3 +89,20 @@ def test_a_study_shows_how_it_reads_its_command(tmp_path, caplog):
     target = {"function": None, "command": ["sh", "-c", "echo error 2: no licence"]}
     run(write_study(tmp_path, target=target, tuner={"trials": 2, "seeds": 1}))
     assert caplog.text.count("'error 2: no licence', and its first number, 2,") == 1
+
+
+@pytest.mark.parametrize(
+    "line", ["1,400.5", "cost -12,345,678", "1.400,5", "1.400.500", "812,5 EUR", "1'400.5", "1\u202f400", "1,40,000"]
+)
+def test_a_number_with_separators_fails_the_run(line):
+    with pytest.raises(RunError, match="more than one way") as refusal:
+        read_cost(Printed([line], [], 0.0))
+    assert repr(line) in str(refusal.value)
+
+
+@pytest.mark.parametrize(
+    ("line", "cost"),
+    [("812.5,0.31", 812.5), ("812,0.31", 812), ("812, 3", 812), ("812,3,5", 812), ("812.125,0.3", 812.125)],
+)
+def test_the_first_of_several_numbers_is_still_the_cost(line, cost):
+    assert read_cost(Printed([line], [], 0.0)).cost == cost
