@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 
 from gga.solvers.parameter import Params
 from tuning.identity import config_id
-from tuning.records import Outcome, Phase, Trial
+from tuning.records import Known, Outcome, Phase, Trial
 from tuning.search.trials import Pair, Search, pairs_of
 from tuning.space import Space
 from tuning.study.schema import Tuner
@@ -37,6 +37,7 @@ class Bench:
     train: Sequence[str] = tuple(f"train-{number}" for number in range(10))
     test: Sequence[str] = tuple(f"test-{number}" for number in range(20))
     trials: dict[int, Trial] = field(default_factory=dict)
+    tied: bool = False
 
     @property
     def start(self) -> Params:
@@ -55,11 +56,14 @@ class Bench:
     def note(self, trial: Trial) -> None:
         self.trials[trial.number] = trial
 
-    def tune(self, **keys: object) -> Params:
+    def all_tie(self, trials: int) -> None:
+        self.tied = True
+
+    def tune(self, known: Sequence[Known] = (), **keys: object) -> Params:
         """What a study with these `[tuner]` keys would take to the test instances."""
         tuner = Tuner.model_validate(keys)
         self.trials = {}
-        return asyncio.run(Search(self, self.space, tuner, tuner.method).choose(self.start)).params
+        return asyncio.run(Search(self, self.space, tuner, tuner.method).choose(self.start, known)).params
 
     def judge(self, params: Params, seeds: int) -> Gain:
         """The gain over the start on the test instances."""

@@ -6,6 +6,7 @@ from .record.results import read_results as read_results
 from .report import write_report as write_report
 from .report.maps import route_map as route_map
 from .report.timeline import timeline as timeline
+from .running.ablation import ablate as ablate
 from .running.dry_run import preview as preview
 from .running.launch import tune as tune
 from .tracking import mirror as mirror

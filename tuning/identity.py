@@ -25,6 +25,11 @@ def config_id(params: dict[str, Any]) -> int:
     return 1 + _digest(params) % (10**15 - 1)
 
 
+def preset_id(name: str) -> int:
+    """The configuration id of a preset that is run as a baseline."""
+    return ALNS if name == "alns" else 1 + _digest("preset", name) % (10**15 - 1)
+
+
 def file_stem(name: str) -> str:
     """The name itself if it is a safe file name, else its harmless part and a number that tells such names apart."""
     safe = re.sub(r"[^\w. +-]+", "_", name).lstrip("._ +-").rstrip(". ")[:60]

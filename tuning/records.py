@@ -1,11 +1,11 @@
 """What the record of a study holds: runs with their outcomes, and trials."""
 
 from dataclasses import dataclass
-from typing import Literal, NamedTuple
+from typing import Any, Literal, NamedTuple
 
 from gga.solvers.parameter import Params
 
-Phase = Literal["train", "confirm", "test"]
+Phase = Literal["train", "confirm", "test", "ablate"]
 
 
 class RunKey(NamedTuple):
@@ -41,7 +41,7 @@ class Trial:
 
     `score` is the mean over its `runs` on training instances: below 0 is better than the start, and -0.01 is 1% better.
     A trial that was `dropped` from the race has fewer runs than a `complete` one, so its score is less certain.
-    Finalists have `confirm_runs` more, on fresh seeds.
+    Finalists have `confirm_runs` more, on fresh seeds. `origin` names the known configuration that a warm trial tries.
     """
 
     method: str
@@ -53,3 +53,20 @@ class Trial:
     confirm_score: float | None = None
     confirm_runs: int = 0
     cause: str | None = None
+    origin: str | None = None
+
+
+class Known(NamedTuple):
+    """A configuration that is worth trying first, and where it comes from."""
+
+    params: Params
+    origin: str
+    features: dict[str, Any] | None = None  # of the class that it was tuned for
+
+
+class Step(NamedTuple):
+    """One change on the way from the start to the export. `saving_pct` is that of all changes so far."""
+
+    parameter: str
+    value: Any
+    saving_pct: float | None

@@ -5,7 +5,7 @@ from typing import Any
 
 import pyvrp
 from pyvrp.search import NeighbourhoodParams, PerturbationParams
-from pyvrp.stop import MaxRuntime
+from pyvrp.stop import MaxRuntime, StoppingCriterion
 
 import gga
 
@@ -14,13 +14,17 @@ SCALE = 100  # PyVRP counts in whole numbers
 
 
 def solve(params: dict[str, Any], instance_path: str, seed: int) -> float:
+    problem = build_model(gga.read_instance(instance_path)).data()
+    return run(params, problem, seed, MaxRuntime(SECONDS))
+
+
+def run(params: dict[str, Any], problem: pyvrp.ProblemData, seed: int, stop: StoppingCriterion) -> float:
     settings = pyvrp.SolveParams(
         ils=pyvrp.IteratedLocalSearchParams(history_length=params["history"], exhaustive_on_best=params["exhaustive"]),
         neighbourhood=NeighbourhoodParams(weight_wait_time=params["wait_weight"], num_neighbours=params["neighbours"]),
         perturbation=PerturbationParams(max_perturbations=params["perturbations"]),
     )
-    model = build_model(gga.read_instance(instance_path))
-    best = model.solve(MaxRuntime(SECONDS), seed=seed, display=False, collect_stats=False, params=settings).best
+    best = pyvrp.solve(problem, stop, seed=seed, display=False, collect_stats=False, params=settings).best
     cost = (best.distance_cost() + best.fixed_vehicle_cost()) / SCALE**2
     # Returning infinity would rule the configuration out for one unlucky run; this only makes the run a bad one.
     return cost if best.is_feasible() else 2 * cost

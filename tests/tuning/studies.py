@@ -9,8 +9,9 @@ import tomli_w
 from tuning.record.lock import locked
 from tuning.record.outputs import write_outputs
 from tuning.record.results import read_results
-from tuning.record.resume import continued, without_failures
-from tuning.running.launch import drive, open_study, pool_for
+from tuning.record.resume import continued
+from tuning.running.launch import drive
+from tuning.running.opening import open_study, pool_for
 
 TARGET = """
 import json, os, random, signal, time
@@ -79,9 +80,7 @@ def run(path, jobs=1, cluster=None, retry_failed=False):
     """`tuning.tune` into out/ beside the study, without the report and MLflow, which take seconds."""
     study, folder = open_study(path, path.parent / "out", jobs=jobs, local=False)
     with closing(pool_for(jobs, cluster)) as pool, locked(folder):
-        record = continued(study, folder)
-        record = without_failures(record, folder) if retry_failed else record
-        drive(study, folder, record, pool, lambda progress: None)
+        drive(study, folder, continued(study, folder), pool, lambda progress: None, retry_failed)
     results = read_results(folder)
     write_outputs(results)
     return results

@@ -10,14 +10,27 @@ import tomli_w
 from gga.errors import InputError
 from gga.formats.text import read_toml, write_atomic
 from gga.solvers.config import FORMAT
+from gga.solvers.parameter import Params
 from tuning.record.results import ClassResult, StudyResult, read_results
 from tuning.space import overlay
+from tuning.verdict import Gain
 
 log = logging.getLogger(__name__)
 
 
 def export(folder: str | Path, to: str | Path) -> list[Path]:
-    """Write `<class>.toml` in `to` for each finished class of the study in `folder`, and return the files."""
+    """Write `<class>.toml` for each finished class of a study: its best trial or its start, as the verdict says.
+
+    Args:
+        folder: The study's folder.
+        to: The folder to write in, which is made if need be. Only earlier exports in it are replaced.
+
+    Returns:
+        The files, in the order of the classes.
+
+    Raises:
+        InputError: No class is finished, or another file is in the way. Nothing has been written.
+    """
     study = read_results(folder)
     unfinished = [result.name for result in study.classes if not result.finished]
     if len(unfinished) == len(study.classes):
@@ -27,6 +40,8 @@ def export(folder: str | Path, to: str | Path) -> list[Path]:
     for result in study.classes:
         if result.finished:
             _mind_existing(Path(to, result.config_file.name), study.name)
+    if losers := [result.name for result in study.classes if result.loses_to_default]:
+        log.warning("on the test instances, the export loses to default for: %s", ", ".join(losers))
     return write_configs(study, Path(to))
 
 
@@ -53,20 +68,32 @@ def write_configs(study: StudyResult, folder: Path, *, replace: bool = True) -> 
     return list(files)
 
 
+def config_text(study: StudyResult, result: ClassResult, params: Params) -> str:
+    """Any trial of a class as a configuration file. It claims no gain."""
+    return tomli_w.dumps(_configuration(study, result, params))
+
+
+def _configuration(study: StudyResult, result: ClassResult, params: Params) -> dict[str, Any]:
+    if "solver" not in study.target or study.budget is None:
+        return {"format": FORMAT, "params": params}
+    solver, budget = study.target["solver"], study.budget.as_dict()
+    return {"format": FORMAT, "solver": solver, "params": overlay(result.base, params), "budget": budget}
+
+
 def _document(study: StudyResult, result: ClassResult) -> dict[str, Any]:
-    """Made from the record alone, so it is the same under any later version, and on any day."""
+    """Made from the record alone, so its values are the same under any later version, and on any day."""
     target = study.target
     tuned_for = {"class": result.name, "study": study.name, "objective": target.get("objective", "cost")}
     tuned_for |= {key: target[key] for key in ("function", "command", "simulate") if key in target}
-    tuned_for |= {"version": study.version, "verdict": result.verdict}
-    tuned_for["gain"] = {key: value for key, value in asdict(result.gain).items() if value is not None}
-    if "solver" not in target or study.budget is None:
-        return {"format": FORMAT, "params": result.params, "tuned_for": tuned_for}
-    start = {"name": target["config"], "params": target["params"]}
-    return {
-        "format": FORMAT,
-        "solver": target["solver"],
-        "params": overlay(target["params"], result.params),
-        "budget": study.budget.as_dict(),
-        "tuned_for": tuned_for | {"features": result.features, "start": start},
-    }
+    tuned_for |= {"version": study.version, "verdict": result.verdict, "gain": _known(result.gain)}
+    tuned_for["against"] = {approach: _known(gain) for approach, gain in result.against.items() if approach != "tuned"}
+    if result.idle:
+        tuned_for["idle"] = list(result.idle)
+    if "solver" in target:
+        tuned_for |= {"features": result.features, "start": {"name": result.start_name, "params": result.base}}
+    return _configuration(study, result, result.params) | {"tuned_for": tuned_for}
+
+
+def _known(gain: Gain) -> dict[str, float]:
+    """TOML has no way to write None."""
+    return {key: value for key, value in asdict(gain).items() if value is not None}

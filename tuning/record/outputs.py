@@ -44,7 +44,7 @@ def _write_tables(study: StudyResult) -> None:
     runs = ([result.name, *(getattr(run, key) for key in columns)] for result in study.classes for run in result.runs)
     _write_csv(study.folder / "runs.csv", ("class", *columns), runs)
     summary = {
-        "format": "ggatune.summary/1",
+        "format": "ggatune.summary/2",
         "study": study.name,
         "id": study.id,
         "version": study.version,
@@ -64,6 +64,12 @@ def _summary(result: ClassResult) -> dict[str, Any]:
         "tuning_runs": result.tuning_runs,
         "failed_runs": result.failed_runs,
         "gain_pct": asdict(result.gain),
+        "against": {approach: asdict(gain) for approach, gain in result.against.items()},
+        "test_days": _test_days(result),
+        "looks": result.looks,
+        "notes": result.notes,
+        "idle": result.idle,
+        "ablation": [step._asdict() for step in result.ablation],
         "relative": result.relative,
         "best_trial": result.chosen["tuned"].number,
         "config": f"configs/{result.config_file.name}",
@@ -71,10 +77,24 @@ def _summary(result: ClassResult) -> dict[str, Any]:
     }
 
 
+def _test_days(result: ClassResult) -> dict[str, Any]:
+    """How the best trial stands to the start, day by day."""
+    savings = result.day_savings
+    return {
+        "won": sum(saving > 0 for saving in savings.values()),
+        "worst": min(savings, key=savings.__getitem__, default=None),
+        "saving_pct": savings,
+        "unsolved": result.unsolved,
+    }
+
+
 def _write_trials(study: StudyResult) -> None:
     fixed = ("class", "trial", *_TRIAL, "config")
     defaults = {parameter.name: parameter.default for parameter in study.space}
-    names = list(flatten(defaults | study.start))
+    columns: dict[str, Any] = {}
+    for result in study.classes:
+        columns |= flatten({parameter.name: parameter.default for parameter in result.space} | result.start)
+    names = list(columns)
     rows = []
     for result in study.classes:
         baseline = result.random_trials if study.tuner["method"] != "random" else ()
@@ -83,8 +103,9 @@ def _write_trials(study: StudyResult) -> None:
             active = flatten({name: defaults[name] for name in trial.params})
             values = dict.fromkeys(active, 0.0) | flatten(trial.params)
             facts = [result.name, trial.number, *(getattr(trial, key) for key in _TRIAL), config_id(trial.params)]
-            rows.append(facts + [values.get(name) for name in names])
-    headers = [*fixed, *(f"params.{name}" if name in fixed else name for name in names)]
+            rows.append([*facts, *(values.get(name) for name in names), trial.origin])
+    last = "warm_from"  # after the parameters, whose columns keep their places
+    headers = [*fixed, *(f"params.{name}" if name in (*fixed, last) else name for name in names), last]
     _write_csv(study.folder / "trials.csv", headers, rows)
 
 

@@ -1,19 +1,21 @@
-"""When a study may continue the record in a folder: if nothing has changed but by growing."""
+"""When a study may continue the record in a folder, and how: nothing may have changed but by growing."""
 
 import json
 import logging
-from collections import Counter
+import os
 from collections.abc import Iterator, Mapping
-from contextlib import closing
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 from gga.errors import InputError
+from gga.formats.text import read_text
 from gga.version import __version__
 from tuning.identity import config_id
 from tuning.plural import counted
-from tuning.record.store import Record, Store, read_record
+from tuning.record.contents import ClassNotes, ClassRecord, ClassSetup, Record, read_record
+from tuning.record.store import Store
+from tuning.study.instances import InstanceClass
 from tuning.study.loading import Study
 
 log = logging.getLogger(__name__)
@@ -22,44 +24,101 @@ _SHOWN = 15
 
 
 def continued(study: Study, folder: Path) -> Record | None:
-    """The record that the study goes on from, or None if there is nothing to keep. Refuses one that is not its own.
-
-    Failed runs of the start are left out. They stopped the study, so they are tried again.
-    """
+    """The record that the study goes on from, or None if there is nothing to keep. Refuses one that is not its own."""
     record = read_record(folder)
     if record is None or all(outcome.value is None for outcome in record.runs.values()):
         return None
-    if record.version != __version__:
-        raise InputError(
-            f"{folder}: this study was begun with ggatune {record.version}, and cannot be continued with "
-            f"{__version__}: seeds repeat within one version only, so old and new runs would not compare. "
-            "`ggatune report` and `ggatune export` still work on it; to tune again, choose another --out"
-        )
+    require_this_version(record, folder)
     if changes := _changes(study, record):
         more = [f"and {len(changes) - _SHOWN} more"] if len(changes) > _SHOWN else []
         raise InputError(
             "\n  ".join([f"{study.path}: differs from the study recorded in {folder}:", *changes[:_SHOWN], *more])
-            + "\nA study continues with more trials, classes or baselines only. Undo this, or choose another --out."
+            + "\nA study continues with more trials, runs, classes, test instances or baselines only. "
+            "Undo this, or choose another --out."
         )
-    return _without_failed_starts(record)
+    return record
 
 
-def without_failures(record: Record, folder: Path) -> Record | None:
-    """Make the record forget its failed runs, and return what is left. The caller holds the folder's lock."""
-    failures = Counter(key.class_name for key, outcome in record.runs.items() if outcome.value is None)
-    log.info("%s to try again", counted(failures.total(), "failed run"))
-    with closing(Store(folder)) as store:
-        for class_name in record.classes:
-            if failures[class_name]:
-                store.forget_failures(class_name)
-    forgotten = read_record(folder)
-    return forgotten and _without_failed_starts(forgotten)
+def require_this_version(record: Record, folder: Path) -> None:
+    """Raise InputError if another version of ggatune made the record, so that no run may be added to it."""
+    if record.version != __version__:
+        raise InputError(
+            f"{folder}: this study was begun with ggatune {record.version}, and cannot be continued with "
+            f"{__version__}: seeds repeat within one version only, so old and new runs would not compare. "
+            "`ggatune report` and `ggatune export` still work on it. To tune again, choose another --out, "
+            "and name this folder under `warm` in [tuner] to start from what it found"
+        )
 
 
-def _without_failed_starts(record: Record) -> Record:
-    start = config_id(record.definition["start"])
-    kept = {key: run for key, run in record.runs.items() if run.value is not None or key.config != start}
-    return replace(record, runs=kept)
+def begin(study: Study, folder: Path, record: Record | None, store: Store, *, retry_failed: bool = False) -> Record:
+    """Write into the record what the study now is, reopen the classes that this changes, and return the result.
+
+    Failed runs are forgotten, so that they are tried again, if they stopped the study or if `retry_failed`.
+    """
+    recorded = record.classes if record else {}
+    added = [found for found in study.classes if found.name not in recorded]
+    classes = {}
+    for found in study.classes:
+        if record and found.name in recorded:
+            classes[found.name] = _carried_on(study, found, record)
+        else:
+            notes = ClassNotes(teachers=_teachers(study, found, added))
+            classes[found.name] = ClassRecord(found.fingerprints(), None, None, None, _setup(study, found), notes, [])
+    paths = [os.path.relpath(study.path.resolve(), folder.resolve()), str(study.path.resolve())]
+    source = {"text": read_text(study.path), "paths": paths}
+    store.define(study.definition(), source, classes, afresh=record is None)
+    if record:
+        _forget_failures(record, store, retry_failed)
+    begun = read_record(folder)
+    assert begun is not None
+    return begun
+
+
+def _setup(study: Study, found: InstanceClass) -> ClassSetup:
+    subject = study.subject_of(found.name)
+    return ClassSetup(
+        start=subject.start,
+        config=subject.described.get("config"),
+        params=subject.described.get("params", {}),
+        left_out=dict(subject.left_out),
+        presets=study.presets_of(found.name),
+    )
+
+
+def _carried_on(study: Study, found: InstanceClass, record: Record) -> ClassRecord:
+    """A recorded class under the study as it now is. More trials or test instances mean another look at those."""
+    old, definition = record.classes[found.name], study.definition()
+    new = replace(old, instances=found.fingerprints(), setup=_setup(study, found))
+    if old.instances != new.instances or record.definition["tuner"] != definition["tuner"]:
+        looks = old.notes.looks + (old.chosen is not None and bool(old.instances["test"]))
+        return replace(new, chosen=None, notes=replace(old.notes, looks=looks, ablation=None))
+    return new if record.definition["baselines"] == definition["baselines"] else replace(new, chosen=None)
+
+
+def _teachers(study: Study, found: InstanceClass, added: list[InstanceClass]) -> list[str]:
+    """The classes that a new one waits for and learns from: those already recorded, and those of earlier waves.
+
+    The waves of new classes have 1, 1, 2, 4, 8, … members, so that many classes still keep many workers busy.
+    A class that was trained on one of this one's test instances is no teacher of it.
+    """
+    if not study.tuner.share:
+        return []
+    names = [one.name for one in added]
+    place = names.index(found.name)
+    later = names[(1 << place.bit_length()) // 2 :]
+    tested = {source.identity for source in found.test}
+    earlier = [one for one in study.classes if one.name not in later]
+    return [one.name for one in earlier if tested.isdisjoint(source.identity for source in one.train)]
+
+
+def _forget_failures(record: Record, store: Store, everywhere: bool) -> None:
+    failed = [key for key, outcome in record.runs.items() if outcome.value is None]
+    if everywhere:
+        log.info("%s to try again", counted(len(failed), "failed run"))
+    for name, recorded in record.classes.items():
+        configs = {key.config for key in failed if key.class_name == name}
+        if configs and (everywhere or recorded.notes.stopped or config_id(recorded.setup.start) in configs):
+            store.forget_failures(name)
 
 
 def _changes(study: Study, record: Record) -> list[str]:
@@ -70,19 +129,26 @@ def _changes(study: Study, record: Record) -> list[str]:
     if set(new["baselines"]) >= set(old["baselines"]):
         new["baselines"] = old["baselines"]
     changes = list(_differences(old, new, ""))
-    classes = {found.name: found.fingerprints() for found in study.classes}
+    shared_start_changed = any(change.startswith(("target.", "space.", "budget.")) for change in changes)
+    classes = {found.name: found for found in study.classes}
     for name, recorded in record.classes.items():
         if name not in classes:
             changes.append(f"class {name!r}: removed")
-        else:
-            changes += (f"class {name!r}, {line}" for line in _differences(recorded.instances, classes[name], ""))
+            continue
+        instances = classes[name].fingerprints()
+        instances["test"] = {test: now for test, now in instances["test"].items() if test in recorded.instances["test"]}
+        lines = list(_differences(recorded.instances, instances, ""))
+        if not shared_start_changed:
+            before, now = recorded.setup, _setup(study, classes[name])
+            lines += _differences(before.params or before.start, now.params or now.start, "config")
+        changes += (f"class {name!r}, {line}" for line in lines)
     return changes
 
 
 def _comparable(definition: Mapping[str, Any]) -> dict[str, Any]:
     """A copy without what says the same twice, or differs after a move."""
     copy = json.loads(json.dumps(definition))
-    del copy["start"]
+    del copy["start"], copy["presets"]
     if "params" in copy["target"]:
         del copy["target"]["config"]
         copy["target"]["params"] = {k: v for k, v in copy["target"]["params"].items() if k not in copy["space"]}

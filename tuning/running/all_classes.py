@@ -3,24 +3,34 @@
 import asyncio
 import threading
 import time
+from collections.abc import Sequence
 from concurrent import futures
 from types import TracebackType
+from typing import Protocol
 
-from tuning.record.store import Record, Store
-from tuning.running.forecast import Progress, runs_left
-from tuning.running.one_class import ClassCourse
+from tuning.running.class_runs import ClassRuns
+from tuning.running.forecast import Progress
 from tuning.running.run_queue import Runner
-from tuning.study.loading import Study
-from tuning.workers.pool import Pool
 
 
-class Session:
-    """Runs from entering the context until the study is done or the context is left."""
+class ClassWork(Protocol):
+    """What is to be done for one class: tuning it, or its ablation."""
 
-    def __init__(self, study: Study, record: Record | None, store: Store, pool: Pool) -> None:
-        self._study = study
-        self.runner = Runner(pool)
-        self._courses = [ClassCourse(study, found, record, store, self.runner) for found in study.classes]
+    runs: ClassRuns
+    finished: bool
+
+    async def finish(self) -> None: ...
+
+    def runs_left(self) -> int:
+        """An estimate."""
+
+
+class AllClasses:
+    """Works from entering the context until all is done or the context is left, which closes the runner."""
+
+    def __init__(self, classes: Sequence[ClassWork], runner: Runner) -> None:
+        self._classes = classes
+        self._runner = runner
         self._stop: futures.Future[None] = futures.Future()
         self._end: futures.Future[None] = futures.Future()
         self._thread = threading.Thread(target=self._drive, daemon=True)  # a notebook's thread has a loop already
@@ -28,17 +38,18 @@ class Session:
         self._began = time.monotonic()
         self._warm = False
 
-    def __enter__(self) -> "Session":
+    def __enter__(self) -> "AllClasses":
         self._thread.start()
         return self
 
     def __exit__(self, kind: type | None, error: BaseException | None, trace: TracebackType | None) -> None:
         self._stop.set_result(None)
-        self.runner.close()
+        self._runner.close()
         self._thread.join()
 
     def done(self, within: float) -> bool:
-        """Wait for the end, but no longer than that many seconds. Raises what stopped the study."""
+        """Wait for the end, but no longer than that many seconds. Raises what stopped the work."""
+        self._runner.widen()
         if futures.wait([self._end], within).done:
             self._end.result()
         return self._end.done()
@@ -65,21 +76,17 @@ class Session:
 
         self._stop.add_done_callback(cancel)
         async with asyncio.TaskGroup() as tasks:
-            for course in self._courses:
-                tasks.create_task(course.finish())
+            for one in self._classes:
+                tasks.create_task(one.finish())
 
     def _runs(self) -> int:
-        return sum(course.runs.copy().total() for course in self._courses)
+        return sum(one.runs.counts.copy().total() for one in self._classes)
 
     def progress(self) -> Progress:
-        left = sum(
-            runs_left(self._study, found, list(course.trials.values()), course.runs)
-            for found, course in zip(self._study.classes, self._courses, strict=True)
-            if not course.finished
-        )
+        left = sum(one.runs_left() for one in self._classes if not one.finished)
         runs = self._runs()
         if not self._warm:  # the pace is taken from the first new run on, without the workers' start
             self._warm, self._runs_before, self._began = runs > self._runs_before, runs, time.monotonic()
         new = runs - self._runs_before
         seconds = left * (time.monotonic() - self._began) / new if new >= 4 else None
-        return Progress(runs, left, seconds, sum(course.finished for course in self._courses), len(self._courses))
+        return Progress(runs, left, seconds, sum(one.finished for one in self._classes), len(self._classes))

@@ -6,10 +6,10 @@ from dataclasses import dataclass
 from pathlib import Path
 from statistics import fmean
 
+from tuning.record.contents import Record
 from tuning.record.resume import continued
-from tuning.record.store import Record
 from tuning.running.forecast import most_runs, runs_left
-from tuning.running.launch import open_study, pool_for
+from tuning.running.opening import open_study, pool_for
 from tuning.study.instances import InstanceClass
 from tuning.study.loading import Study
 from tuning.workers.job import Job
@@ -42,10 +42,23 @@ class Preview:
 def preview(
     study: str | Path, out: str | Path | None = None, *, jobs: int | None = None, cluster: str | None = None
 ) -> Preview:
-    """Check all that `tune` checks, and count the runs. Under iterations or `simulate`, one run is timed."""
+    """Check all that `tune` checks, and count the runs. Under iterations or `simulate`, one run is timed.
+
+    Args:
+        study: A study file, or the name of a shipped study.
+        out: The study's folder, by default `studies/<name>`. Its recorded runs are counted; nothing is written.
+        jobs: How many runs would go at once, by default one per core.
+        cluster: The address of a Dask scheduler, whose workers are then counted.
+
+    Returns:
+        The runs of each class, the number of workers, and the seconds that a run takes if that is known.
+
+    Raises:
+        InputError: `tune` would refuse the study.
+    """
     loaded, folder = open_study(study, out, jobs=jobs, local=cluster is None)
     record = continued(loaded, folder)
-    with closing(pool_for(jobs, cluster)) as pool:
+    with closing(pool_for(jobs or loaded.jobs, cluster)) as pool:
         size = max(pool.size(), 1)
     classes = tuple(_class_preview(loaded, found, record) for found in loaded.classes)
     return Preview(loaded.name, folder, classes, size, _run_seconds(loaded, record))
@@ -55,6 +68,7 @@ def _class_preview(study: Study, found: InstanceClass, record: Record | None) ->
     recorded = record.classes.get(found.name) if record else None
     done = Counter(key.phase for key in record.runs if key.class_name == found.name) if record else Counter()
     finished = record and recorded and recorded.chosen and record.definition == study.definition()
+    finished = finished and recorded and recorded.instances == found.fingerprints()
     left = 0 if finished else runs_left(study, found, recorded.trials if recorded else (), done)
     most = sum(most_runs(study, found).values())
     return ClassPreview(found.name, len(found.train), len(found.test), most, done.total(), left)

@@ -4,7 +4,9 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from statistics import fmean
 
+from tuning.identity import config_id
 from tuning.records import Phase, Trial
+from tuning.search import screening
 from tuning.search.race import allowance
 from tuning.study.instances import InstanceClass
 from tuning.study.loading import Study
@@ -36,17 +38,23 @@ def runs_left(study: Study, found: InstanceClass, trials: Iterable[Trial], done:
 
 
 def _runs(study: Study, found: InstanceClass, per_trial: float) -> dict[Phase, int]:
-    tuner, searches = study.tuner, len(study.methods)
+    """The runs by phase, if a raced trial takes so many."""
+    tuner = study.tuner
     pairs = len(found.train) * tuner.seeds
+    raced = [method for method in study.methods if not screening.applies(tuner, method, pairs)]
     finalists = min(tuner.confirmed, tuner.trials) if tuner.trials > 1 else 0
-    search = pairs + (tuner.trials - 1) * per_trial
+    race = pairs + (tuner.trials - 1) * per_trial
     if tuner.runs:
-        search = min(search, tuner.runs - finalists * pairs)
-    shared = min(search, pairs + max(tuner.initial - 1, 0) * per_trial)
-    judged = 1 + searches * (tuner.trials > 1) + ("alns" in study.baselines)
+        race = min(race, tuner.runs - finalists * pairs)
+    train = race * len(raced) + (tuner.runs or 0) * (len(study.methods) - len(raced))
+    if len(study.methods) > 1:  # they share the start, and two races share their initial trials too
+        train -= min(race, pairs + max(tuner.initial - 1, 0) * per_trial) if len(raced) > 1 else pairs
+    start = config_id(study.subject_of(found.name).start)
+    rivals = set(study.presets_of(found.name).values()) - {start}
+    judged = 1 + len(study.methods) * (tuner.trials > 1) + len(rivals)
     return {
-        "train": round(search + (searches - 1) * (search - shared)),
-        "confirm": searches * finalists * pairs,
+        "train": round(train),
+        "confirm": len(raced) * finalists * pairs,
         "test": judged * len(found.test) * study.test_seeds,
     }
 

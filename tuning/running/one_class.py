@@ -1,137 +1,184 @@
-"""One class from beginning to end: its searches, then the held-out runs. Recorded runs are looked up, not solved."""
+"""One class from beginning to end: its warm start, its searches, and then the runs on its test instances."""
 
 import asyncio
+import logging
 import tempfile
-from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
-from functools import partial
+from functools import cached_property
 from pathlib import Path
 from typing import Any
 
+from gga.formats import write_instance
+from gga.solvers.budget import Budget
 from gga.solvers.parameter import Params
-from tuning.errors import StudyError
-from tuning.identity import ALNS, config_id, seed_of
+from tuning.errors import RunsFailed
+from tuning.identity import config_id, seed_of
 from tuning.measures import equal_work
-from tuning.record.store import Record, Store
-from tuning.records import Outcome, Phase, RunKey, Trial
+from tuning.picker.likeness import summarise
+from tuning.record.contents import Record
+from tuning.record.store import Store
+from tuning.records import Known, Outcome, Phase, Trial
+from tuning.running import forecast
+from tuning.running.class_runs import ClassRuns
 from tuning.running.run_queue import Runner
+from tuning.running.warm import warm_trials
 from tuning.search.trials import Pair, Search, pairs_of
-from tuning.space import Space
+from tuning.space import Space, overlay
+from tuning.study.idle import idle_in
 from tuning.study.instances import InstanceClass
 from tuning.study.loading import Study
-from tuning.workers.job import Job
 from tuning.workers.solver_target import SolverTarget
+
+log = logging.getLogger(__name__)
 
 _MOST_MAPPED = 1000  # requests, and locations of a matrix: a larger sample would bloat the record
 
 
-class ClassCourse:
-    def __init__(self, study: Study, found: InstanceClass, record: Record | None, store: Store, runner: Runner) -> None:
+class ClassTuning:
+    """Tunes one class. `others` has all classes of the study by name, and is filled before any begins."""
+
+    def __init__(
+        self,
+        study: Study,
+        found: InstanceClass,
+        record: Record,
+        store: Store,
+        runner: Runner,
+        others: Mapping[str, "ClassTuning"],
+    ) -> None:
         self.name = found.name
         self.seed = seed_of(study.seed, found.name)
         self.train: Sequence[str] = [source.name for source in found.train]
-        self._study, self._class, self._store, self._runner = study, found, store, runner
-        self._position = [other.name for other in study.classes].index(found.name)
-        self._start = config_id(study.subject.start)
-        self._sources = {source.name: (at, source) for at, source in enumerate(found.train + found.test, 1)}
+        self.runs = ClassRuns(study, found, record, store, runner)
+        self._study, self._class, self._store, self._others = study, found, store, others
+        self._subject = study.subject_of(found.name)
         self._test = pairs_of(self.seed, "test", [source.name for source in found.test], study.test_seeds)
-        self._under_way: dict[RunKey, asyncio.Future[Outcome]] = {}
-        self._recorded = {key: run for key, run in record.runs.items() if key.class_name == self.name} if record else {}
-        recorded = record.classes.get(self.name) if record else None
-        self.trials = {(trial.method, trial.number): trial for trial in recorded.trials} if recorded else {}
-        self.runs = Counter(key.phase for key in self._recorded)
-        self.finished = False
+        self._recorded = record.classes[found.name]
+        self._notes = self._recorded.notes
+        self._trials = {(trial.method, trial.number): trial for trial in self._recorded.trials}
+        self._chosen = dict(self._recorded.chosen or {})
+        self._searched = asyncio.Event()
+        self.tied = False
+        self.finished = self._recorded.chosen is not None
 
     async def finish(self) -> None:
-        """Held-out runs of the start and ALNS need no choice, so they fill the gaps that the searches leave."""
+        """The start and the baselines need no choice, so their test runs fill the gaps that the searches leave."""
+        if self.finished:
+            return
         async with asyncio.TaskGroup() as tasks:
-            chosen = {method: tasks.create_task(self._choose_and_test(method)) for method in self._study.methods}
-            tasks.create_task(self._test_references())
-        features, sample = await asyncio.to_thread(self._describe)
-        self._store.finish_class(self.name, {m: task.result() for m, task in chosen.items()}, features, sample)
+            tasks.create_task(self._test_start_and_rivals())
+            known = await self._warm_start()
+            for method in self._study.methods:
+                tasks.create_task(self._choose_and_test(method, known))
+        features, sample, idle = await asyncio.to_thread(self._describe)
+        self._remember(idle=idle)
+        self._store.finish_class(self.name, self._chosen, features, sample)
         self.finished = True
 
-    async def _choose_and_test(self, method: str) -> int:
-        subject = self._study.subject
-        space = Space(subject.space, subject.rules)
-        best = await Search(self, space, self._study.tuner, method).choose(subject.start)
-        await self.run(best.params, "test", self._test)
-        return best.number
+    def runs_left(self) -> int:
+        return forecast.runs_left(self._study, self._class, list(self._trials.values()), self.runs.counts)
 
-    async def _test_references(self) -> None:
-        subject = self._study.subject
-        starts = await self.run(subject.start, "test", self._test)
-        if "alns" not in self._study.baselines or subject.alns is None:
-            return
-        runs = []
-        for pair in self._test:
-            job = replace(self._job({}, ALNS, pair), target=subject.alns)
-            if subject.budget and subject.budget.iterations:  # a generation is no ALNS step, so work is made equal
-                spent = (
-                    run.work or 0 for p, run in zip(self._test, starts, strict=True) if p.instance == pair.instance
-                )
-                job = replace(job, budget=equal_work(*spent))
-            runs.append(self._outcome(job, "test"))
+    async def lesson(self) -> Known:
+        """Its best trial on the training instances, for another class to try, as soon as there is one."""
+        if not self.finished:
+            await self._searched.wait()
+        features = await asyncio.to_thread(lambda: self._features)
+        whole = overlay(self._recorded.setup.params or self._best(), self._best())
+        return Known(whole, f"class {self.name}", features)
+
+    def _best(self) -> Params:
+        method = self._study.tuner.method
+        return self._trials[method, self._chosen[method]].params
+
+    async def _warm_start(self) -> list[Known]:
+        """Fixed once, so that neither a changed folder of exports nor a teacher that goes on can alter it."""
+        if self._notes.warm is None:
+            lessons = [await self._others[teacher].lesson() for teacher in self._notes.teachers]
+            features = await asyncio.to_thread(lambda: self._features) if lessons or self._study.warm else {}
+            trials = warm_trials(self._study, self._class, features, lessons)
+            self._remember(warm=[(known.params, known.origin) for known in trials])
+        return [Known(params, origin) for params, origin in self._notes.warm or ()]
+
+    async def _choose_and_test(self, method: str, known: Sequence[Known]) -> None:
+        search = Search(self, Space(self._subject.space, self._subject.rules), self._study.tuner, method)
+        try:
+            best = await search.choose(self._subject.start, known)
+        except RunsFailed:
+            self._remember(stopped=True)
+            raise
+        self._chosen[method] = best.number
+        if method == self._study.tuner.method:
+            self._searched.set()
+        await self.run(best.params, "test", self._test)
+
+    async def _test_start_and_rivals(self) -> None:
+        starts = await self.run(self._subject.start, "test", self._test)
+        runs = [
+            self.runs.of_rival(self._study.rivals[name], config, pair, self._rival_budget(pair, starts))
+            for name, config in self._recorded.setup.presets.items()
+            if config != config_id(self._subject.start)
+            for pair in self._test
+        ]
         await asyncio.gather(*runs)
 
+    def _rival_budget(self, pair: Pair, starts: Sequence[Outcome]) -> Budget | None:
+        """The study's own, but for iterations: those differ between solvers, so a rival gets the start's work."""
+        budget, target = self._subject.budget, self._subject.target
+        if budget is None or not budget.iterations or (isinstance(target, SolverTarget) and target.simulate):
+            return budget
+        here = (run for other, run in zip(self._test, starts, strict=True) if other.instance == pair.instance)
+        return equal_work(*(run.work or 0 for run in here))
+
     async def run(self, params: Params, phase: Phase, pairs: Sequence[Pair]) -> list[Outcome]:
-        config = config_id(params)
-        return await asyncio.gather(*(self._outcome(self._job(params, config, pair), phase) for pair in pairs))
-
-    def _job(self, params: Params, config: int, pair: Pair) -> Job:
-        number, source = self._sources[pair.instance]
-        return Job(
-            target=self._study.subject.target,
-            params=params,
-            config=config,
-            source=source,
-            instance_number=number,
-            seed=pair.seed,
-            budget=self._study.subject.budget,
-            timeout=self._study.timeout,
-        )
-
-    async def _outcome(self, job: Job, phase: Phase) -> Outcome:
-        key = RunKey(self.name, job.config, phase, job.source.name, job.seed)
-        if key not in self._recorded:
-            if key not in self._under_way:  # both methods may ask for a run
-                rank = (self._position, phase == "test")
-                submitted = self._runner.submit(job, rank, partial(self._store.add_run, key))
-                self._under_way[key] = asyncio.wrap_future(submitted)
-            self._recorded[key] = await self._under_way[key]
-            if self._under_way.pop(key, None):
-                self.runs[phase] += 1
-        outcome = self._recorded[key]
-        if outcome.value is None and job.config == self._start:
-            raise StudyError(
-                f"the start configuration failed on {key.instance} of class {self.name!r}, seed {key.seed}: "
-                f"{outcome.cause}\nEvery score is relative to the start. Mend this and run the study again, "
-                "with another --out if you change the study or an instance."
-            )
-        return outcome
+        return await self.runs.of_trial(params, phase, pairs)
 
     def recall(self, method: str, number: int) -> Trial | None:
-        return self.trials.get((method, number))
+        return self._trials.get((method, number))
 
     def note(self, trial: Trial) -> None:
-        if self.trials.get((trial.method, trial.number)) != trial:
-            self.trials[trial.method, trial.number] = trial
+        if self._trials.get((trial.method, trial.number)) != trial:
+            self._trials[trial.method, trial.number] = trial
             self._store.put_trial(self.name, trial)
 
-    def _describe(self) -> tuple[dict[str, Any], str | None]:
-        """The features by which the class is recognised later, and one instance for the report's map."""
-        if not isinstance(self._study.subject.target, SolverTarget):
-            return {}, None
-        import gga
-        from tuning.picker.likeness import summarise
+    def all_tie(self, trials: int) -> None:
+        """Warn once for the whole study."""
+        told = any(other.tied for other in self._others.values())
+        self.tied = True
+        if told:
+            return
+        if isinstance(self._subject.target, SolverTarget):
+            cause = "these instances are too easy at this budget to tell configurations apart"
+        else:
+            cause = "the target seems to ignore its arguments; check how it reads them"
+        log.warning("all %d trials so far tie with the start in class %r, run for run: %s", trials, self.name, cause)
 
-        features = summarise(source.instance() for source in self._class.train)
-        sample = (self._class.test + self._class.train)[0].instance()
-        matrices = [matrix for matrix in (sample.distances, sample.durations) if matrix is not None]
-        if max(map(len, [sample.requests, *matrices])) > _MOST_MAPPED:
-            return features, None
-        with tempfile.TemporaryDirectory() as folder:
-            path = Path(folder, "sample.json")
-            gga.write_instance(sample, path)
-            return features, path.read_text(encoding="utf-8")
+    def _remember(self, **changes: Any) -> None:
+        self._notes = replace(self._notes, **changes)
+        self._store.put_notes(self.name, self._notes)
+
+    @cached_property
+    def _features(self) -> dict[str, Any]:
+        """By which the class is recognised later."""
+        if not isinstance(self._subject.target, SolverTarget):
+            return {}
+        return self._recorded.features or summarise(source.instance() for source in self._class.train)
+
+    def _describe(self) -> tuple[dict[str, Any], str | None, dict[str, str]]:
+        """Its features, one instance for the report's map, and what is idle in its best trial."""
+        if not isinstance(self._subject.target, SolverTarget):
+            return {}, None, {}
+        return self._features, _sample(self._class), idle_in(self._subject, self._class, self._best())
+
+
+def _sample(found: InstanceClass) -> str | None:
+    """An instance as JSON, without the `info` of its requests, which is the customers' business."""
+    sample = (found.test + found.train)[0].instance()
+    matrices = [matrix for matrix in (sample.distances, sample.durations) if matrix is not None]
+    if max(map(len, [sample.requests, *matrices])) > _MOST_MAPPED:
+        return None
+    sample = replace(sample, requests=tuple(replace(request, info={}) for request in sample.requests))
+    with tempfile.TemporaryDirectory() as folder:
+        path = Path(folder, "sample.json")
+        write_instance(sample, path)
+        return path.read_text(encoding="utf-8")

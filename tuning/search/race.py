@@ -3,12 +3,13 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from functools import cached_property
 
 import numpy as np
 from scipy.special import stdtrit
 
 from gga.solvers.parameter import Params
-from tuning.space import Points
+from tuning.identity import config_id
 
 FIRST_LOOK = 6
 """The runs before the first test."""
@@ -28,14 +29,23 @@ CONFIRM_CONFIDENCE = 0.95
 
 @dataclass(eq=False)
 class Entrant:
-    """A configuration with its scores so far, on the first of a list of (instance, seed) pairs that all share."""
+    """A configuration with its scores so far.
+
+    All entrants share one list of (instance, seed) pairs. This one's runs begin at `first_pair`, and wrap around.
+    """
 
     number: int
     params: Params
+    first_pair: int = 0
+    warm: bool = False  # whether it was known before the search
     scores: list[float] = field(default_factory=list)
     runs: int = 0
     dropped: bool = False
     cause: str | None = None
+
+    @cached_property
+    def config(self) -> int:
+        return config_id(self.params)
 
     @property
     def failed(self) -> bool:
@@ -91,22 +101,3 @@ def behind(scores: Sequence[float], leader: Sequence[float], confidence: float) 
     if not lag.any():
         return confidence < 0.5  # a tie is not behind, but neither is it ahead
     return bool(lag.mean() > stdtrit(len(lag) - 1, confidence) * lag.std(ddof=1) / math.sqrt(len(lag)))
-
-
-def estimates(entrants: Sequence[Entrant]) -> tuple[Points, Points]:
-    """Each entrant's mean score over all pairs, and that estimate's variance. At least one must be complete.
-
-    A dropped entrant met only the first pairs, so what those add to everyone's score is taken off. A failed one is
-    given the worst score so far.
-    """
-    full = np.array([entrant.scores for entrant in entrants if entrant.complete])
-    luck = np.median(full - full.mean(axis=1, keepdims=True), axis=0)
-    luck -= luck.mean()
-    fair = {entrant: entrant.scores - luck[: len(entrant.scores)] for entrant in entrants if not entrant.failed}
-    # The first entrant, the start, is alone in defining the luck at first, so its own spread would look like none.
-    spreads = {entrant: scores.var() for entrant, scores in fair.items()}
-    usual = float(np.median(list(spreads.values())[1:] or [0.0]))
-    worst = max(scores.mean() for scores in fair.values())
-    means = [worst if entrant.failed else fair[entrant].mean() for entrant in entrants]
-    variances = [max(usual, spreads.get(entrant, 0.0)) / entrant.runs for entrant in entrants]
-    return np.array(means), np.array(variances)

@@ -16,7 +16,10 @@ from tuning.space import Points
 
 _THREADS = ThreadpoolController()
 _CURVATURE = 10.0  # of the prior mean: a corner is expected to be 2.5 standard deviations worse than the centre
-_MOST_FITTED = 80  # the kernel is fitted to no more points, so that a proposal stays quick in a long study
+SCALE = 0.5
+AMP = 1.0
+PREC = 1.0
+_MOST_FITTED = 100  # the kernel is fitted to no more points, so that a proposal stays quick in a long study
 
 
 @contextmanager
@@ -28,39 +31,61 @@ def _quietly() -> Iterator[None]:
 
 
 class Surrogate:
-    """Matérn 5/2 plus noise, (32)–(34), over scores of known `variances`. Predictions are in standard deviations.
+    """Matérn 5/2 plus noise, (32)–(34). Scores and predictions are in standard deviations about the mean score.
 
-    Unless `fitted`, it is the paper's: amplitude and length scales of 1, and one noise level for all trials.
+    Args:
+        points: The trials, in the unit cube.
+        scores: Their mean scores.
+        variances: Of those means, so that a trial with few runs counts for less.
+        fitted: If false, it is the paper's model: amplitude and length scales of 1, one noise level for all trials,
+            scores as they are and a flat prior.
+        centre: Where the prior expects the best score; by default in the middle of the cube.
+        kernel: That of an earlier model, to save fitting one.
     """
 
-    def __init__(self, points: Points, scores: Points, variances: Points, *, fitted: bool) -> None:
+    def __init__(
+        self,
+        points: Points,
+        scores: Points,
+        variances: Points,
+        *,
+        fitted: bool,
+        centre: Points | float = 0.5,
+        kernel: Any = None,
+    ) -> None:
         scores, variances = _tamed(scores, variances) if fitted else (scores, np.zeros_like(scores))
         spread = scores.std() or 1.0
+        self.points = points
         self.observed = (scores - scores.mean()) / spread
-        self._points = points
+        self._variances = variances / spread**2 + 1e-8
+        self._centre = centre
         self._curvature = _CURVATURE if fitted else 0.0
         self._level = self._bowl(points).mean()
-        self._variances = variances / spread**2 + 1e-8
+        with _quietly():
+            self.kernel = self._fit_kernel(fitted) if kernel is None else kernel
+            self._process = self._conditioned(points, self.observed, self._variances)
+
+    def _fit_kernel(self, fitted: bool) -> Any:
+        count, dimensions = self.points.shape
         kernel = WhiteKernel(0.05, (1e-5, 2.0))
         if fitted:
             # Distances in the unit cube grow with the root of its dimension, and so must the scales that we expect.
-            scales = np.full(points.shape[1], 0.5 * np.sqrt(points.shape[1]))
-            kernel += ConstantKernel(1.0, (0.02, 50.0)) * Matern(scales, (0.05, 100.0), nu=2.5)
+            scales = np.full(dimensions, SCALE * np.sqrt(dimensions))
+            kernel += ConstantKernel(AMP, (0.02, 50.0)) * Matern(scales, (0.05, 100.0), nu=2.5)
         else:
             kernel += Matern(1.0, "fixed", nu=2.5)
-        some = np.linspace(0, len(points) - 1, min(len(points), _MOST_FITTED)).astype(int)
-        with _quietly():
-            fit = GaussianProcessRegressor(kernel, alpha=self._variances[some], optimizer=_most_probable)
-            self._kernel = fit.fit(points[some], (self.observed - self._prior(points))[some]).kernel_
-            self._process = self._conditioned(points, self.observed, self._variances)
+        some = np.linspace(0, count - 1, min(count, _MOST_FITTED)).astype(int)
+        residuals = self.observed - self._prior(self.points)
+        process = GaussianProcessRegressor(kernel, alpha=self._variances[some], optimizer=_most_probable)
+        return process.fit(self.points[some], residuals[some]).kernel_
 
     def _conditioned(self, points: Points, scores: Points, variances: Points) -> GaussianProcessRegressor:
         # `noise` keeps the noise kernel out of the predicted deviation.
-        process = GaussianProcessRegressor(self._kernel, alpha=variances, optimizer=None, noise="gaussian")
+        process = GaussianProcessRegressor(self.kernel, alpha=variances, optimizer=None, noise="gaussian")
         return process.fit(points, scores - self._prior(points))
 
     def _bowl(self, points: Points) -> Points:
-        return self._curvature * ((points - 0.5) ** 2).mean(axis=1)
+        return self._curvature * ((points - self._centre) ** 2).mean(axis=1)
 
     def _prior(self, points: Points) -> Points:
         """A shallow bowl, as ranges are chosen to hold the optimum. A flat prior follows any slope to the edge."""
@@ -72,15 +97,19 @@ class Surrogate:
 
     def predict(self, points: Points, return_std: bool) -> tuple[Points, Points]:
         """Mean and deviation, as `gaussian_ei` asks for them."""
-        residual, deviation = self._process.predict(points, return_std=return_std)
-        return residual + self._prior(points), deviation
+        # The process's own `predict` gives the same, but takes ten times as long for the deviation.
+        process = self._process
+        covariances = process.kernel_(points, process.X_train_)
+        explained = ((covariances @ process.K_inv_) * covariances).sum(axis=1)
+        deviation = np.sqrt(np.maximum(process.kernel_.diag(points) - explained, 0))
+        return covariances @ process.alpha_ + self._prior(points), deviation
 
     def expect(self, pending: Points) -> None:
         """Take trials that are still running as scoring what is predicted, so that they are not proposed again."""
         scores = np.concatenate([self.observed, self.mean(pending)])
         variances = np.concatenate([self._variances, np.full(len(pending), self._variances.min())])
         with _quietly():
-            self._process = self._conditioned(np.vstack([self._points, pending]), scores, variances)
+            self._process = self._conditioned(np.vstack([self.points, pending]), scores, variances)
 
     def expected_improvement(self, points: Points, incumbent: float, xi: float) -> Points:
         """Equation (35)."""
@@ -100,7 +129,7 @@ def _tamed(scores: Points, variances: Points) -> tuple[Points, Points]:
 
 def _most_probable(objective: Callable[..., Any], start: Points, bounds: Points) -> tuple[Points, float]:
     """Fit the kernel under log-normal priors about its start. A few dozen noisy trials cannot fix every scale alone."""
-    precision = np.ones(len(start))
+    precision = PREC * np.ones(len(start))
     precision[0] = 0.25  # the noise level, of which we know least
 
     def penalised(theta: Points) -> tuple[float, Points]:

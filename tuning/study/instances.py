@@ -6,8 +6,8 @@ import logging
 import os
 import pickle
 from collections import Counter
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Collection, Sequence
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 from gga.errors import InputError, suggestion
@@ -26,9 +26,20 @@ MOST_TRAINING = 10
 
 @dataclass(frozen=True)
 class InstanceClass:
+    """`split_by_seed` says that the study gave one list of instances, and left the split to us."""
+
     name: str
     train: tuple[Source, ...]
     test: tuple[Source, ...]
+    split_by_seed: bool = False
+
+    def trained_on(self, names: Collection[str]) -> "InstanceClass":
+        """The class with a split that was made earlier, so that files which were added since are test instances."""
+        sources = sorted(self.train + self.test, key=lambda source: source.path or Path())
+        if not self.split_by_seed or not set(names) <= {source.name for source in sources}:
+            return self
+        train = tuple(source for source in sources if source.name in names)
+        return replace(self, train=train, test=tuple(source for source in sources if source.name not in names))
 
     def fingerprints(self) -> dict[str, dict[str, str]]:
         splits = {"train": self.train, "test": self.test}
@@ -43,8 +54,8 @@ def gather(table: ClassTable, folder: Path, seed: int, *, read: bool) -> Instanc
     if table.fleet and (table.generate or not read):
         raise InputError("`fleet` goes with tables of orders that a built-in solver reads; remove it")
     if table.generate:
-        splits = {"train": table.generate.train, "test": table.generate.test}
-        return InstanceClass(table.name, *(_recipes(table.generate, seed, *split) for split in splits.items()))
+        training = _recipes(table.generate, seed, "train", table.generate.train)
+        return InstanceClass(table.name, training, _recipes(table.generate, seed, "test", table.generate.test))
 
     fleet = folder / Path(table.fleet).expanduser() if table.fleet else None
     if fleet and not fleet.is_file():
@@ -56,7 +67,8 @@ def gather(table: ClassTable, folder: Path, seed: int, *, read: bool) -> Instanc
     names = _names(train + test)
     if table.instances:
         train, test = _split(sorted(train, key=lambda path: seed_of(seed, "split", names[path])))
-    found = InstanceClass(table.name, *(tuple(_file(names[p], p, fleet, read) for p in s) for s in (train, test)))
+    sources = tuple(_file(names[path], path, fleet, read) for path in train + test)
+    found = InstanceClass(table.name, sources[: len(train)], sources[len(train) :], bool(table.instances))
     _refuse_copies(found, read)
     return found
 

@@ -1,11 +1,6 @@
 """A study, read from its file and checked through before any run is spent."""
 
-import logging
-import os
-import re
-import shutil
-from collections.abc import Iterator, Mapping
-from contextlib import contextmanager
+from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
@@ -13,41 +8,32 @@ from typing import Any
 from gga.errors import InputError, suggestion
 from gga.formats.text import read_toml
 from gga.shipped import shipped
-from gga.solvers.budget import Budget
-from gga.solvers.parameter import Parameter, Params, Weights
-from tuning.conditions import Rules
-from tuning.identity import file_stem
+from gga.solvers.config import Config, load_config, preset_names
+from tuning.identity import config_id, file_stem, preset_id
+from tuning.records import Known
 from tuning.study.instances import InstanceClass, gather
-from tuning.study.schema import StudyFile, Tuner, parameter_to_table, parse_study
-from tuning.study.space_table import declare, declare_rules
-from tuning.workers.command_target import CommandTarget
-from tuning.workers.function_target import FunctionTarget
-from tuning.workers.job import Target
-from tuning.workers.solver_target import Simulation, SolverTarget
+from tuning.study.notes import each_once
+from tuning.study.schema import MOST_TRIALS, StudyFile, Tuner, parameter_to_table, parse_study
+from tuning.study.subject import Subject, about, started_from, subject_of
+from tuning.workers.solver_target import SolverTarget
 
-log = logging.getLogger(__name__)
-
-_SIZES = ("population", "mating_pool", "education_steps", "founder_work", "removed_stops", "removal_share")
-
-
-@dataclass(frozen=True, kw_only=True)
-class Subject:
-    """What is tuned, from where, and within what. `described` is how the record and the report know the target.
-
-    `start` lacks the parameters of `space` that are inactive in it, under `rules`.
-    """
-
-    target: Target
-    described: dict[str, Any]
-    space: tuple[Parameter, ...]
-    start: Params
-    rules: Rules = field(default_factory=Rules)
-    budget: Budget | None = None
-    alns: SolverTarget | None = None
+SHIPPED_WARM = ("pooled", "tuned")
+"""What a study of the GGA tries first, under format 2."""
 
 
 @dataclass(frozen=True, kw_only=True)
 class Study:
+    """All that a study file says, checked.
+
+    Attributes:
+        subject: What is tuned. `subject_of` gives it for one class, whose start and space may be its own.
+        baselines: The names of the approaches that are judged beside the start and the tuned configuration.
+        rivals: The presets among them, ready to run.
+        warm: The configurations to try first. Those that `tuner.warm` names are added when the study is opened.
+        judged: If false, the best trial is exported without a verdict.
+        jobs: The runs at a time that the file asks for, if it does.
+    """
+
     path: Path
     name: str
     seed: int
@@ -56,6 +42,32 @@ class Study:
     tuner: Tuner
     baselines: tuple[str, ...]
     classes: tuple[InstanceClass, ...]
+    class_subjects: Mapping[str, Subject] = field(default_factory=dict)
+    rivals: Mapping[str, SolverTarget] = field(default_factory=dict)
+    warm: tuple[Known, ...] = ()
+    judged: bool = True
+    jobs: int | None = None
+
+    def subject_of(self, class_name: str) -> Subject:
+        return self.class_subjects.get(class_name, self.subject)
+
+    def presets_of(self, class_name: str) -> dict[str, int]:
+        """The configuration id of each preset that a class is judged beside: the start's, if it is the start.
+
+        `default` is among them whenever it is the start, since that costs no run.
+        """
+        subject = self.subject_of(class_name)
+        if not isinstance(subject.target, SolverTarget):
+            return {}
+        own = subject.target.start
+        presets = {"default": load_config("default", own.solver)} | {n: r.start for n, r in self.rivals.items()}
+        ids = {}
+        for name, preset in presets.items():
+            if (preset.solver, preset.params) == (own.solver, own.params):
+                ids[name] = config_id(subject.start)
+            elif name in self.rivals:
+                ids[name] = preset_id(name)
+        return ids
 
     @property
     def methods(self) -> tuple[str, ...]:
@@ -79,38 +91,94 @@ class Study:
             "start": self.subject.start,
             "tuner": self.tuner.model_dump() | {"test_seeds": self.test_seeds},
             "baselines": list(self.baselines),
+            "presets": {name: _described(rival.start) for name, rival in self.rivals.items()},
+            "judged": self.judged,
         }
 
 
+def _described(preset: Config) -> dict[str, Any]:
+    return {"solver": preset.solver, "params": preset.params}
+
+
 def load_study(study: str | Path) -> Study:
-    """A study from a TOML file, or a shipped one by its name."""
+    """A study from a TOML file, or a shipped one by its name. Raises InputError for whatever is wrong with it."""
     path = _find(study)
     file = parse_study(read_toml(path), path)
     folder = path.absolute().parent
-    with _about(path):
-        given = [key for key in ("solver", "function", "command") if getattr(file.target, key) is not None]
-        if len(given) > 1:
-            raise InputError(f"[target] has {' and '.join(given)}; keep one")
-        built_in = given in ([], ["solver"])
-        subject = _built_in(file, folder) if built_in else _external(file, folder)
-        rules = declare_rules(file, subject.space)
-        subject = replace(subject, rules=rules, start=rules.active(subject.start))
-        baselines = file.baselines
-        if baselines is None:
-            baselines = ["alns", "random"] if subject.described.get("solver") == "gga" else ["random"]
-            baselines = ["random"] if file.target.simulate else baselines
-        if "alns" in baselines and subject.alns is None:
-            raise InputError('baselines: "alns" can only be compared with a built-in solver on a whole day; remove it')
-        return Study(
+    with about(path), each_once():
+        subject = subject_of(file, folder)
+        baselines = _baselines(file, subject)
+        loaded = Study(
             path=path,
             name=file.name or path.stem,
             seed=file.seed,
             subject=subject,
             timeout=file.target.timeout,
-            tuner=file.tuner,
-            baselines=tuple(sorted(set(baselines))),
-            classes=_classes(file, folder, read=built_in),
+            tuner=_tuner(file, subject),
+            baselines=baselines,
+            rivals={name: _rival(name, subject) for name in baselines if name != "random"},
+            class_subjects=_own_starts(file, subject, folder),
+            classes=_classes(file, folder, read=isinstance(subject.target, SolverTarget)),
         )
+        _check_runs(loaded)
+    return loaded
+
+
+def _tuner(file: StudyFile, subject: Subject) -> Tuner:
+    """The [tuner] table, with the defaults of the file's format."""
+    defaults: dict[str, Any] = {"warm": []}
+    if file.format == "ggatune.study/2":
+        defaults["share"] = True
+        if subject.described.get("solver") == "gga":
+            defaults["warm"] = list(SHIPPED_WARM)
+        if file.tuner.runs is not None:  # then the runs alone end the search, and go further on new trials
+            defaults |= {"trials": MOST_TRIALS, "seeds": 1}
+            if "seeds" not in file.tuner.model_fields_set:
+                defaults["test_seeds"] = 3
+    return Tuner.model_validate(defaults | file.tuner.model_dump(exclude_unset=True))
+
+
+def _baselines(file: StudyFile, subject: Subject) -> tuple[str, ...]:
+    if file.baselines is not None:
+        return tuple(sorted(set(file.baselines)))
+    if not isinstance(subject.target, SolverTarget):
+        return ("random",)
+    whole_day_gga = subject.target.start.solver == "gga" and not subject.target.simulate
+    return ("alns", "default", "random") if whole_day_gga else ("default", "random")
+
+
+def _rival(name: str, subject: Subject) -> SolverTarget:
+    """A preset as a baseline. `default` is that of the solver which is tuned."""
+    if name not in preset_names():
+        raise InputError(f"baselines: there is no preset {name!r}; {suggestion(name, ['random', *preset_names()])}")
+    target = subject.target
+    if not isinstance(target, SolverTarget):
+        raise InputError(f'baselines: "{name}" can only be compared with a built-in solver; remove it')
+    preset = load_config(name, target.start.solver if name == "default" else None)
+    if target.simulate and preset.solver != "gga":
+        raise InputError(f'baselines: "{name}" can only be compared with a built-in solver on a whole day; remove it')
+    return replace(target, start=preset)
+
+
+def _own_starts(file: StudyFile, subject: Subject, folder: Path) -> dict[str, Subject]:
+    subjects = {}
+    for table in file.classes:
+        if table.config is not None:
+            with about(f"class {table.name!r}: config"):
+                subjects[table.name] = started_from(subject, table.config, folder)
+    return subjects
+
+
+def _check_runs(study: Study) -> None:
+    tuner = study.tuner
+    sets = 3 if tuner.may_screen and study.methods == ("bayes",) else 2 + tuner.confirmed
+    for found in study.classes:
+        least = sets * len(found.train) * tuner.seeds
+        if tuner.runs is not None and tuner.runs < least:
+            raise InputError(
+                f"class {found.name!r}: tuner.runs must be {least} or more, "
+                "for the start, one trial and the confirmation"
+            )
 
 
 def _find(study: str | Path) -> Path:
@@ -123,14 +191,6 @@ def _find(study: str | Path) -> Path:
     return studies[str(study)]
 
 
-@contextmanager
-def _about(subject: object) -> Iterator[None]:
-    try:
-        yield
-    except InputError as error:
-        raise InputError(f"{subject}: {error}") from None
-
-
 def _classes(file: StudyFile, folder: Path, *, read: bool) -> tuple[InstanceClass, ...]:
     stems: dict[str, str] = {}
     for table in file.classes:
@@ -139,104 +199,6 @@ def _classes(file: StudyFile, folder: Path, *, read: bool) -> tuple[InstanceClas
         stems[stem] = table.name
     classes = []
     for table in file.classes:
-        with _about(f"class {table.name!r}"):
+        with about(f"class {table.name!r}"):
             classes.append(gather(table, folder, file.seed, read=read))
-            least = len(classes[-1].train) * file.tuner.seeds * (2 + file.tuner.confirmed)
-            if file.tuner.runs is not None and file.tuner.runs < least:
-                raise InputError(f"tuner.runs must be {least} or more, for the start, one trial and the confirmation")
     return tuple(classes)
-
-
-def _built_in(file: StudyFile, folder: Path) -> Subject:
-    import gga
-    from gga.solvers import parameters
-
-    table = file.target
-    name = table.config or "default"
-    beside = folder / Path(name).expanduser()
-    with _about("target.config"):
-        config = gga.load_config(beside if beside.is_file() or beside.suffix == ".toml" else name, solver=table.solver)
-    with _about("[budget]"):
-        budget = Budget(**file.budget.model_dump()) if file.budget else config.budget
-    if table.space and file.space:
-        raise InputError("there is both target.space and a [space] table; keep one")
-    if table.simulate and config.solver != "gga":
-        raise InputError('target.simulate needs solver = "gga", which the dispatch policies run on')
-    if table.simulate and table.simulate.urgency is not None and table.simulate.known is not None:
-        raise InputError("target.simulate has both urgency and known; keep one")
-
-    if file.space:
-        known = parameters.PARAMETERS[config.solver]
-        space = tuple(declare(key, entry, known, config.params) for key, entry in file.space.items())
-        config = config.with_params({p.name: p.default for p in space if file.space[p.name].default is not None})
-    else:
-        space = tuple(parameters.space(config.solver, _space_name(table.space, config.params, budget)))
-    if budget.iterations and (sizes := [parameter.name for parameter in space if parameter.name in _SIZES]):
-        log.warning("under a budget of iterations a larger %s gets more work, and will win by that alone", sizes[0])
-    start = {parameter.name: _within(parameter, config.params[parameter.name]) for parameter in space}
-    described: dict[str, Any] = {"solver": config.solver, "config": config.name, "objective": table.objective}
-    described |= {"simulate": table.simulate.model_dump(exclude_none=True)} if table.simulate else {}
-    simulation = Simulation(**table.simulate.model_dump()) if table.simulate else None
-    alns = SolverTarget(gga.load_config("default", solver="alns"), table.objective)
-    return Subject(
-        target=SolverTarget(config, table.objective, simulation),
-        described=described | {"params": dict(config.params)},
-        space=tuple(replace(parameter, default=start[parameter.name]) for parameter in space),
-        start=start,
-        budget=budget,
-        alns=None if table.simulate else alns,
-    )
-
-
-def _space_name(given: str | None, start: Mapping[str, Any], budget: Budget) -> str:
-    if given == "wide" and budget.iterations:
-        raise InputError(
-            f'target.space = "wide" cannot be tuned under {budget}, since the largest sizes would always win; '
-            "give [budget] work or seconds"
-        )
-    # A start that anneals its founders spends little on the paper's operators, so their weights hardly matter.
-    return given or ("wide" if start.get("founder_work") and not budget.iterations else "operators")
-
-
-def _within(parameter: Parameter, value: Any) -> Any:
-    """The start's value, without the options that neither it nor the space uses."""
-    if isinstance(parameter, Weights) and isinstance(value, Mapping):
-        return {option: weight for option, weight in value.items() if weight or option in parameter.options}
-    return value
-
-
-def _external(file: StudyFile, folder: Path) -> Subject:
-    table = file.target
-    for key in ("config", "space", "simulate"):
-        if getattr(table, key) is not None:
-            raise InputError(f"target.{key} is for the built-in solvers; remove it, and give the start in [space]")
-    if table.objective != "cost":
-        raise InputError("target.objective is for the built-in solvers; remove it, and return the value to minimise")
-    if not file.space:
-        raise InputError("a function or a command needs a [space] table, such as x = { range = [0, 1], default = 0.5 }")
-    if file.budget:
-        log.warning("[budget] is not passed on to a function or a command, which must keep its own")
-    space = tuple(declare(key, entry) for key, entry in file.space.items())
-    start = {parameter.name: parameter.default for parameter in space}
-    target: Target
-    if table.function is not None:
-        if not re.fullmatch(r"[\w.-]+:\w+", table.function) or ".py:" in table.function:
-            raise InputError(f'target.function should be like "my_module:my_function", not {table.function!r}')
-        target = FunctionTarget(table.function, folder)
-        return Subject(target=target, described={"function": table.function}, space=space, start=start)
-    program, *arguments = table.command or [""]
-    target = CommandTarget((_program(program, folder), *arguments), folder)
-    return Subject(target=target, described={"command": table.command}, space=space, start=start)
-
-
-def _program(name: str, folder: Path) -> str:
-    """A path is relative to the study file; a bare name is looked up on PATH, and then beside the study."""
-    beside = folder / Path(name).expanduser()
-    if not os.path.dirname(name) and (found := shutil.which(name)):
-        return os.path.abspath(found)
-    if not beside.is_file():
-        mend = '; no shell reads it, so give each word apart, as in ["python", "run.py"]' if " " in name else ""
-        raise InputError(f"target.command: there is no program {name!r} beside the study or on PATH{mend}")
-    if not os.access(beside, os.X_OK):
-        raise InputError(f"target.command: {beside} is not executable; `chmod +x` it, or name its interpreter first")
-    return str(beside)

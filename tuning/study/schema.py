@@ -10,7 +10,14 @@ from gga.errors import InputError, suggestion
 from gga.solvers.parameter import Choice, Number, Parameter, Weights
 from tuning.space import Ordered, Rounded
 
-Words = Annotated[list[str], BeforeValidator(lambda v: [v] if isinstance(v, str) else v), Field(min_length=1)]
+MOST_TRIALS = 100_000
+
+
+def _listed(value: object) -> object:
+    return [value] if isinstance(value, str) else value
+
+
+Words = Annotated[list[str], BeforeValidator(_listed), Field(min_length=1)]
 """A list of texts, or a single one."""
 
 
@@ -46,7 +53,7 @@ class Tuner(Table):
     """How a class is searched. docs/studies.md says what each key does."""
 
     method: Literal["bayes", "random"] = "bayes"
-    trials: int = Field(30, ge=1, le=100_000)
+    trials: int = Field(30, ge=1, le=MOST_TRIALS)
     initial: int = Field(10, ge=0)
     seeds: int = Field(5, ge=1, le=10_000)
     test_seeds: int | None = Field(None, ge=1, le=10_000)
@@ -57,6 +64,13 @@ class Tuner(Table):
     length_scales: Literal["fitted", "fixed"] = "fitted"
     incumbent: Literal["posterior", "observed"] = "posterior"
     candidates: Literal["local", "uniform"] = "local"
+    warm: Annotated[list[str], BeforeValidator(_listed)] | None = None
+    share: bool = False
+
+    @property
+    def may_screen(self) -> bool:
+        """Whether the model may stand in for the race where runs are scarce. The paper's settings rule that out."""
+        return self.method == "bayes" and self.race and self.length_scales == "fitted"
 
     @property
     def confirmed(self) -> int:
@@ -77,6 +91,7 @@ class ClassTable(Table):
     test: Words | None = None
     instances: Words | None = None
     fleet: str | None = None
+    config: str | None = None
     generate: GenerateTable | None = None
 
 
@@ -93,10 +108,10 @@ class ParameterTable(Table):
 
 
 class StudyFile(Table):
-    format: Literal["ggatune.study/1"] = "ggatune.study/1"
+    format: Literal["ggatune.study/1", "ggatune.study/2"] = "ggatune.study/1"
     name: str | None = Field(None, min_length=1, max_length=200)
     seed: int = Field(1, ge=0)
-    baselines: list[Literal["alns", "random"]] | None = None
+    baselines: list[str] | None = None
     target: TargetTable = Field(default_factory=lambda: TargetTable.model_validate({}))
     budget: BudgetTable | None = None
     tuner: Tuner = Field(default_factory=lambda: Tuner.model_validate({}))

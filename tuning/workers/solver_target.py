@@ -6,6 +6,8 @@ from typing import TYPE_CHECKING, Any
 
 from gga.model.instance import Instance
 from gga.model.plan import Objective, Plan
+from gga.model.reasons import why_unservable
+from gga.solvers.budget import Budget
 from tuning.records import Outcome
 from tuning.space import overlay
 from tuning.workers.job import Job
@@ -45,7 +47,7 @@ class SolverTarget:
         per_vehicle, per_request = penalties(instance)
         fleet = per_vehicle * plan.vehicles if self.objective == "fleet" else 0.0
         return Outcome(
-            value=plan.cost + fleet + per_request * len(plan.unserved),
+            value=plan.cost + fleet + per_request * _avoidably_unserved(instance, plan),
             cost=plan.cost,
             unserved=len(plan.unserved),
             vehicles=plan.vehicles,
@@ -59,13 +61,24 @@ class SolverTarget:
 
         config = self.start.with_params(overlay(self.start.params, job.params))
         if self.simulate is None:
-            return gga.solve(instance, config, budget=job.budget, objective=self.objective, seed=job.seed)
+            budget = job.budget
+            if config.solver == "exact" and budget and budget.work:  # it counts no work, and a unit is about a second
+                budget = Budget(seconds=budget.work)
+            return gga.solve(instance, config, budget=budget, objective=self.objective, seed=job.seed)
         if self.simulate.urgency is not None:
             instance = generators.with_urgency(instance, self.simulate.urgency)
         if self.simulate.known is not None:
             instance = generators.with_known(instance, self.simulate.known, job.seed)
         day: dict[str, Any] = {"policy": self.simulate.policy, "traffic": self.simulate.traffic}
         return gga.simulate(instance, config=config, budget=job.budget, objective=self.objective, seed=job.seed, **day)
+
+
+def _avoidably_unserved(instance: Instance, plan: Plan) -> int:
+    """A request that no vehicle can serve would add the same to every run, and so shrink every saving in percent."""
+    left = {entry.request for entry in plan.unserved}
+    if not left:
+        return 0
+    return len(left) - len(why_unservable(instance, [request for request in instance.requests if request.id in left]))
 
 
 def penalties(instance: Instance) -> tuple[float, float]:

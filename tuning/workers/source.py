@@ -18,6 +18,11 @@ class Source:
     pickled: bytes | None = None
     recipe: tuple[str, int, int | None, int] | None = None
 
+    @property
+    def identity(self) -> object:
+        """Equal for the same instance in two classes, whatever it is called there."""
+        return self.recipe or self.fingerprint
+
     def instance(self) -> Instance:
         return _generated(*self.recipe) if self.recipe else pickle.loads(self.pickled or b"")
 

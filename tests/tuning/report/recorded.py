@@ -5,6 +5,7 @@ import random
 from statistics import fmean
 
 from tuning.identity import ALNS, config_id, file_stem
+from tuning.record.contents import ClassNotes, ClassRecord, ClassSetup
 from tuning.record.store import Store
 from tuning.records import Outcome, RunKey, Trial
 from tuning.study.schema import Tuner
@@ -35,9 +36,11 @@ class Recorded:
             "tuner": Tuner().model_dump(),
             "baselines": ["random", "alns"],
         }
-        self.classes = {each: {"train": dict.fromkeys(TRAIN, ""), "test": dict.fromkeys(TEST, "")} for each in classes}
+        instances = {"train": dict.fromkeys(TRAIN, ""), "test": dict.fromkeys(TEST, "")}
+        setup = ClassSetup(self.start, presets={"alns": ALNS})
+        self.classes = {each: ClassRecord(instances, None, None, None, setup, ClassNotes(), []) for each in classes}
         self.store = Store(folder)
-        self.store.define(self.definition, self.classes, afresh=True, reopen=False)
+        self.store.define(self.definition, {}, self.classes, afresh=True)
 
     def search(self, trials, name="north"):
         """Record trials of both methods until each has `trials`."""
@@ -79,7 +82,7 @@ class Recorded:
         return self
 
     def reopen(self):
-        self.store.define(self.definition, self.classes, afresh=False, reopen=True)
+        self.store.define(self.definition, {}, self.classes, afresh=False)
         return self
 
     def _draw(self, rng):

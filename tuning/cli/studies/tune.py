@@ -1,10 +1,6 @@
 """`ggatune tune`."""
 
 import shlex
-import sys
-import time
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -12,12 +8,12 @@ from typer import Argument, Option
 
 from tuning.cli.options import Jobs
 from tuning.cli.output import note, print_table, require_folder, say
+from tuning.cli.study_progress import progress_line
 from tuning.plural import counted
 
 if TYPE_CHECKING:
     from tuning.record.results import ClassResult, StudyResult
     from tuning.running.dry_run import Preview
-    from tuning.running.forecast import Progress
 
 
 def tune(
@@ -45,7 +41,7 @@ def tune(
         _print_preview(tuning.preview(study, out, jobs=jobs, cluster=cluster))
         return
     try:
-        with _progress_line() as show:
+        with progress_line() as show:
             results = tuning.tune(
                 study,
                 out,
@@ -61,32 +57,6 @@ def tune(
     for result in results.classes:
         _print_class(result, fleet=results.target.get("objective") == "fleet")
     _print_next(results, tracking_uri)
-
-
-@contextmanager
-def _progress_line() -> Iterator[Callable[["Progress"], None]]:
-    """One line that is rewritten on a terminal; in a log, a new line now and then."""
-    from tuning.running.forecast import duration
-
-    live = sys.stderr.isatty()
-    began = time.monotonic()
-    due = began
-
-    def show(now: "Progress") -> None:
-        nonlocal due
-        left = "" if now.seconds_left is None else f", about {duration(now.seconds_left)} left"
-        line = f"{now.runs:,} of about {now.runs + now.runs_left:,} runs, {now.classes_done} of {now.classes} classes"
-        if live:
-            print(f"{line}{left}\x1b[K", end="\r", file=sys.stderr, flush=True)
-        elif left and time.monotonic() >= due:
-            due = time.monotonic() + min(10 + (time.monotonic() - began) / 10, 300)
-            note(line + left)
-
-    try:
-        yield show
-    finally:
-        if live:
-            print("\x1b[K", end="", file=sys.stderr, flush=True)
 
 
 def _print_preview(preview: "Preview") -> None:
@@ -108,21 +78,24 @@ def _print_class(result: "ClassResult", fleet: bool) -> None:
     unserved = any(row.mean_unserved for row in result.held_out.values())
     rows = [
         (
-            f"  {approach}",
+            f"  {approach}" + " (start)" * (approach in result.same_as_start),
             *map(_number, (row.mean_cost, row.mean_error_pct, row.sd_error_pct)),
-            f"{row.best_found} of {len(result.test)}",
+            f"{row.best_found} of {len(set(result.test) - set(result.unsolved))}",
             f"{row.mean_seconds:.2f}",
             *([_number(row.mean_unserved)] if unserved else []),
             *([_number(row.mean_vehicles)] if fleet else []),
         )
         for approach, row in result.held_out.items()
+        if approach != "start" or not result.same_as_start
     ]
     if rows:
         headers = ["  held out", "mean cost", "error %", "sd %", "best found", "seconds"]
         print_table(headers + ["unserved"] * unserved + ["vehicles"] * fleet, rows)
         if fleet:
             say("  Errors and savings include a penalty for each vehicle.")
-    say(f"  {result.conclusion}\n")
+    for sentence in (result.conclusion, *result.notes):
+        say(f"  {sentence}")
+    say()
 
 
 def _number(value: float | None) -> str:
@@ -132,19 +105,20 @@ def _number(value: float | None) -> str:
 
 
 def _print_next(results: "StudyResult", tracking_uri: str | None) -> None:
+    from tuning.tracking.studies import ui_command
+
     folder = shlex.quote(str(results.folder))
     steps = [
         (str(results.folder / "report.html"), "the report; open it in a browser"),
-        (
-            "ggatune ui" + (f" --tracking-uri {shlex.quote(tracking_uri)}" if tracking_uri else ""),
-            "every trial in MLflow",
-        ),
+        (ui_command(results.folder, tracking_uri), "this study in MLflow"),
         (f"ggatune export {folder} --to my-configs", "keep the configurations"),
     ]
     if "solver" in results.target:
         command = "simulate" if "simulate" in results.target else "solve"
         objective = " --objective fleet" if results.target["objective"] == "fleet" else ""
         steps.append((f"ggatune {command} INSTANCE --config my-configs{objective}", "plan with the one that fits"))
+    if any(result.params != result.start for result in results.classes):
+        steps.append((f"ggatune ablate {folder}", "find which changes earned the gain"))
     say("Next:")
     width = max(len(step) for step, _ in steps)
     for step, what in steps:

@@ -1,0 +1,63 @@
+"""`ggatune ablate`."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+from typer import Argument, Option
+
+from tuning.cli.options import Jobs, Json
+from tuning.cli.output import note, print_json, print_table, say
+from tuning.cli.study_progress import progress_line
+
+if TYPE_CHECKING:
+    from tuning.record.results import ClassResult
+
+
+def ablate(
+    folder: Annotated[Path, Argument(metavar="DIR", help="A finished study's folder.")],
+    study: Annotated[Path | None, Option("--study", metavar="FILE", help="The study file, if it has moved.")] = None,
+    jobs: Jobs = None,
+    as_json: Json = False,
+) -> None:
+    """Find by real runs which changes earned a study's gain, and add that to its record and report."""
+    import tuning
+
+    try:
+        with progress_line() as show:
+            results = tuning.ablate(folder, study=study, jobs=jobs, progress=show)
+    except KeyboardInterrupt:
+        note("Interrupted. Every finished run is recorded, and the same command continues.")
+        raise
+    finished = [result for result in results.classes if result.finished]
+    if as_json:
+        classes = [{"name": one.name, "path": [step._asdict() for step in one.ablation]} for one in finished]
+        print_json({"format": "ggatune.ablation/1", "classes": classes})
+        return
+    for result in finished:
+        _print_path(result)
+
+
+def _print_path(result: "ClassResult") -> None:
+    from tuning.verdict import in_words
+
+    if not result.ablation:
+        say(f"{result.name}: the export is the start, so there is nothing to take apart.\n")
+        return
+    say(f"{result.name}: from the start to the export, on the {'test' if result.test else 'training'} instances")
+    rows = [
+        (
+            f"  {step.parameter}",
+            _shown(result.start.get(step.parameter, "")),
+            _shown(step.value),
+            "a run failed" if step.saving_pct is None else in_words(step.saving_pct, result.relative),
+        )
+        for step in result.ablation
+    ]
+    print_table(("  change", "from", "to", "with all changes so far"), rows, left=4)
+    say()
+
+
+def _shown(value: Any) -> str:
+    if isinstance(value, dict):
+        return " ".join(f"{option} {weight:.2f}" for option, weight in value.items() if weight)
+    return f"{value:.4g}" if isinstance(value, float) else str(value)

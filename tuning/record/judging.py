@@ -1,0 +1,134 @@
+"""From a class's recorded runs to its scores, its savings and its verdict."""
+
+from collections import defaultdict
+from collections.abc import Iterable
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+from gga.solvers.parameter import Parameter
+from tuning import verdict
+from tuning.identity import config_id, file_stem
+from tuning.record.class_result import ClassResult, Run
+from tuning.record.contents import ClassRecord, Record
+from tuning.records import Outcome, RunKey, Step, Trial
+from tuning.verdict import Scale
+
+_PHASES = ("train", "confirm", "test", "ablate")
+
+
+def class_result(
+    name: str, record: Record, outcomes: dict[RunKey, Outcome], space: tuple[Parameter, ...], folder: Path
+) -> ClassResult:
+    """The class of that name, whose runs are `outcomes`."""
+    study, recorded = record.definition, record.classes[name]
+    setup, start = recorded.setup, config_id(recorded.setup.start)
+    trials = tuple(trial for trial in recorded.trials if trial.method == study["tuner"]["method"])
+    random_trials = tuple(trial for trial in recorded.trials if trial.method == "random")
+
+    starts = [(key, run.value) for key, run in outcomes.items() if key.config == start and run.value is not None]
+    training = Scale.of((key.instance, value) for key, value in starts if key.phase == "train")
+    testing = Scale.of((key.instance, value) for key, value in starts if key.phase in ("train", "test"))
+    runs = _runs(outcomes, _owners(trials + random_trials, setup.presets), training, testing)
+
+    chosen = _chosen(recorded, study, trials, random_trials)
+    configs = {approach: config_id(trial.params) for approach, trial in chosen.items()}
+    configs |= setup.presets if chosen else {}
+    held_out = {a: tuple(r for r in runs if r.phase == "test" and r.config == c) for a, c in configs.items()}
+
+    # A verdict that 0.1.0 gave stays: it knew only the t-interval, and took every cost at its word.
+    released = record.format == 1
+    interval = partial(verdict.interval, plain=released)
+    unsolved = [] if released or "solver" in study["target"] else _unsolved(runs, start, held_out.get("tuned", ()))
+    counted = {a: _by_instance(r for r in found if r.instance not in unsolved) for a, found in held_out.items()}
+    day_savings = verdict.savings(counted.get("tuned", {}), testing)
+    gain = interval(list(day_savings.values()))
+    judged = study.get("judged", True)
+    exported = "tuned" if chosen and (gain.proven or not judged) else "start"
+    savings_by_day = {a: verdict.savings_over(counted[exported], counted[a], testing.relative) for a in counted}
+
+    return ClassResult(
+        name=name,
+        train=tuple(recorded.instances["train"]),
+        test=tuple(recorded.instances["test"]),
+        fingerprints=recorded.instances,
+        space=tuple(parameter for parameter in space if parameter.name not in setup.left_out),
+        start=setup.start,
+        start_name=setup.config,
+        base=setup.params,
+        idle=recorded.notes.idle | setup.left_out,
+        trials=trials,
+        random_trials=random_trials if "random" in study["baselines"] else (),
+        runs=runs,
+        chosen=chosen,
+        held_out_runs=held_out,
+        held_out=verdict.table(counted),
+        same_as_start=tuple(preset for preset, config in setup.presets.items() if config == start),
+        unsolved=tuple(unsolved),
+        looks=recorded.notes.looks,
+        relative=testing.relative,
+        gain=gain,
+        day_savings=day_savings,
+        against={approach: interval(list(found.values())) for approach, found in savings_by_day.items()},
+        savings_by_day=savings_by_day,
+        verdict=None if not chosen else "not judged" if not judged else "tuned" if gain.proven else "start",
+        params=chosen[exported].params if chosen else setup.start,
+        ablation=tuple(Step(*step) for step in recorded.notes.ablation or ()),
+        features=recorded.features or {},
+        config_file=folder / "configs" / f"{file_stem(name)}.toml",
+        sample=recorded.sample,
+    )
+
+
+def _chosen(
+    recorded: ClassRecord, study: dict[str, Any], trials: tuple[Trial, ...], random_trials: tuple[Trial, ...]
+) -> dict[str, Trial]:
+    if recorded.chosen is None:
+        return {}
+    chosen = {"start": trials[0], "tuned": trials[recorded.chosen[study["tuner"]["method"]]]}
+    if "random" in study["baselines"]:
+        chosen["random"] = random_trials[recorded.chosen["random"]]
+    return chosen
+
+
+def _unsolved(runs: tuple[Run, ...], start: int, tuned: tuple[Run, ...]) -> list[str]:
+    of_start = _by_instance(run for run in runs if run.config == start and run.phase in ("train", "test"))
+    return verdict.unsolved(of_start, _by_instance(tuned))
+
+
+def _owners(trials: tuple[Trial, ...], presets: dict[str, int]) -> dict[int, tuple[str, int | None]]:
+    """The method and trial that each configuration goes by: the first that had it."""
+    owners: dict[int, tuple[str, int | None]] = {config: (name, None) for name, config in presets.items()}
+    return owners | {config_id(trial.params): (trial.method, trial.number) for trial in reversed(trials)}
+
+
+def _runs(
+    outcomes: dict[RunKey, Outcome], owners: dict[int, tuple[str, int | None]], train: Scale, test: Scale
+) -> tuple[Run, ...]:
+    """The runs with their trials and scores, in an order that does not depend on when they ended."""
+    runs = []
+    for key, outcome in outcomes.items():
+        scale = train if key.phase in ("train", "confirm") else test
+        known = key.instance in scale.means
+        method, trial = ("ablation", None) if key.phase == "ablate" else owners.get(key.config, ("unknown", None))
+        runs.append(
+            Run(
+                **vars(outcome),
+                method=method,
+                trial=trial,
+                config=key.config,
+                phase=key.phase,
+                instance=key.instance,
+                seed=key.seed,
+                score=scale.score(key.instance, outcome.value) if known and outcome.value is not None else None,
+            )
+        )
+    runs.sort(key=lambda r: (_PHASES.index(r.phase), r.method, r.trial or 0, r.instance, r.seed, r.config))
+    return tuple(runs)
+
+
+def _by_instance(runs: Iterable[Run]) -> dict[str, list[Run]]:
+    grouped = defaultdict(list)
+    for run in runs:
+        grouped[run.instance].append(run)
+    return grouped

@@ -1,0 +1,87 @@
+"""All that comes before a study's first run: its checks and warnings, its folder, and its workers."""
+
+import logging
+from contextlib import closing
+from dataclasses import replace
+from pathlib import Path
+
+from joblib import cpu_count
+
+from gga.errors import InputError
+from tuning.identity import file_stem
+from tuning.plural import counted
+from tuning.record.contents import read_record
+from tuning.running.warm import read_warm
+from tuning.study.idle import without_idle
+from tuning.study.loading import Study, load_study
+from tuning.verdict import FEWEST_TEST_INSTANCES
+from tuning.workers.function_target import FunctionTarget
+from tuning.workers.pool import LocalPool, Pool
+from tuning.workers.solver_target import SolverTarget
+from tuning.workers.source import Source
+from tuning.workers.worker import Worker
+
+log = logging.getLogger(__name__)
+
+
+def open_study(study: str | Path, out: str | Path | None, *, jobs: int | None, local: bool) -> tuple[Study, Path]:
+    """The checked study as it will run, and its folder. Raises InputError, and writes nothing.
+
+    A function that is to run on this machine (`local`) is imported once, in a worker.
+    """
+    if jobs is not None and jobs < 1:
+        raise InputError(f"jobs must be 1 or more, not {jobs}")
+    loaded = load_study(study)
+    folder = Path("studies", file_stem(loaded.name)) if out is None else Path(out)
+    if local and isinstance(loaded.subject.target, FunctionTarget):
+        with closing(Worker()) as worker:
+            if cause := worker.check(loaded.subject.target):
+                name = loaded.subject.target.name
+                raise InputError(f"{loaded.path}: target.function {name!r} cannot be loaded from beside it: {cause}")
+    record = read_record(folder)
+    recorded = record.classes if record and any(run.value is not None for run in record.runs.values()) else {}
+    classes = [c.trained_on(recorded[c.name].instances["train"]) if c.name in recorded else c for c in loaded.classes]
+    loaded = without_idle(replace(loaded, classes=tuple(classes)))
+    # A class that has begun has its warm trials in the record, wherever their sources have gone since.
+    if any(found.name not in recorded or recorded[found.name].notes.warm is None for found in classes):
+        loaded = replace(loaded, warm=loaded.warm + read_warm(loaded))
+    _warn(loaded)
+    return loaded, folder
+
+
+def _warn(study: Study) -> None:
+    if study.tuner.method == "bayes" and 1 < study.tuner.trials <= study.tuner.initial:
+        log.warning("no trial will be guided by the model, as `trials` is not above `initial`; all are drawn at random")
+    short = [found for found in study.classes if study.judged and len(found.test) < FEWEST_TEST_INSTANCES]
+    if short:
+        log.warning(
+            "class %r has too few test instances for an interval (%d of %d), so its verdict will be the start%s",
+            *(short[0].name, len(short[0].test), FEWEST_TEST_INSTANCES),
+            f"; likewise {counted(len(short) - 1, 'more class')}" if short[1:] else "",
+        )
+
+
+def pool_for(jobs: int | None, cluster: str | None) -> Pool:
+    if cluster is None:
+        return LocalPool(jobs or cpu_count())
+    from tuning.workers.cluster import DaskPool
+
+    return DaskPool(cluster, jobs)
+
+
+def with_files(study: Study, folder: Path) -> Study:
+    """A function or a command takes paths, so generated instances are written out for it."""
+    if isinstance(study.subject.target, SolverTarget):
+        return study
+
+    def written(source: Source) -> Source:
+        if source.recipe is None:
+            return source
+        import gga
+
+        path = folder.absolute() / f"{source.name}-{source.recipe[2] or 'usual'}.json"
+        gga.write_instance(source.instance(), path)
+        return replace(source, path=path)
+
+    classes = (replace(c, train=tuple(map(written, c.train)), test=tuple(map(written, c.test))) for c in study.classes)
+    return replace(study, classes=tuple(classes))
