@@ -3,13 +3,15 @@
 import shlex
 from typing import TYPE_CHECKING, Any
 
+from gga.solvers.config import preset_names
 from tuning.plural import counted
 
 if TYPE_CHECKING:
     from tuning.record.results import StudyResult
 
 METHODS = {"bayes": "Bayesian optimization", "random": "random search"}
-APPROACHES = {"start": "Start", "tuned": "Tuned", "random": "Random search", "alns": "ALNS"}
+APPROACHES = {name: name for name in preset_names()}
+APPROACHES |= {"start": "Start", "tuned": "Tuned", "random": "Random search", "alns": "ALNS"}
 
 
 def number(value: float | None, unit: str = "") -> str:
