@@ -48,7 +48,8 @@ class Bench:
         return sum(trial.runs + trial.confirm_runs for trial in self.trials.values())
 
     async def run(self, params: Params, phase: Phase, pairs: Sequence[Pair]) -> list[Outcome]:
-        return [Outcome(value=self.cost(params, *pair)) for pair in pairs]
+        costs = [self.cost(params, *pair) for pair in pairs]
+        return [Outcome(cause="no cost") if cost is None else Outcome(value=cost) for cost in costs]
 
     def recall(self, method: str, number: int) -> Trial | None:
         return self.trials.get(number)
@@ -59,10 +60,10 @@ class Bench:
     def all_tie(self, trials: int) -> None:
         self.tied = True
 
-    def tune(self, known: Sequence[Known] = (), **keys: object) -> Params:
-        """What a study with these `[tuner]` keys would take to the test instances."""
+    def tune(self, known: Sequence[Known] = (), recorded: dict[int, Trial] | None = None, **keys: object) -> Params:
+        """What a study with these `[tuner]` keys would take to the test instances, if it had `recorded` trials."""
         tuner = Tuner.model_validate(keys)
-        self.trials = {}
+        self.trials = dict(recorded or {})
         return asyncio.run(Search(self, self.space, tuner, tuner.method).choose(self.start, known)).params
 
     def judge(self, params: Params, seeds: int) -> Gain:

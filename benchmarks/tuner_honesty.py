@@ -3,11 +3,14 @@
 import argparse
 from statistics import fmean
 
+import numpy as np
+
 from benchmarks.harness import parallel_map, table, write_results
 from benchmarks.in_memory import PLAIN, Bench, noise
 from gga.solvers.parameter import Number, Params, Weights
 from tuning.identity import seed_of
 from tuning.space import Space
+from tuning.verdict import interval
 
 SPACE = Space(
     [
@@ -51,9 +54,32 @@ def descend(case: tuple[str, int]) -> tuple[float, int]:
     return 1 - height(bench.tune(**METHODS[method])), bench.spent
 
 
+def called_tuned(savings: np.ndarray, plain: bool = False) -> float:
+    """The share of the verdicts that say "tuned", given a row of savings for each."""
+    return fmean(interval(row, plain=plain).proven for row in savings.tolist())
+
+
+def verdict_rows(verdicts: int) -> list[tuple[str, ...]]:
+    """How often ours and the t-interval say "tuned": where there is no gain, and where there is."""
+    rng = np.random.default_rng(1)
+    rows = []
+    for days in (5, 10, 20):
+        shape = (verdicts, days)
+        kinds = {
+            "mean 0, a long tail of losses (1 − X, X exponential)": 1 - rng.exponential(size=shape),
+            "mean 0, one day in twenty far worse": rng.normal(0.5, 0.5, shape) - 10 * (rng.random(shape) < 0.05),
+            "mean 0, normal": rng.normal(size=shape),
+        }
+        kinds |= {f"normal, mean {mean} deviations": rng.normal(mean, size=shape) for mean in (0.5, 0.75, 1, 1.5)}
+        for name, savings in kinds.items():
+            rows.append((name, str(days), *(f"{called_tuned(savings, plain):.1%}" for plain in (False, True))))
+    return sorted(rows, key=lambda row: list(kinds).index(row[0]))
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--studies", type=int, default=200, help="on pure noise")
+    parser.add_argument("--verdicts", type=int, default=2000)
     parser.add_argument("--bowls", type=int, default=20)
     parser.add_argument("--jobs", type=int, default=2)
     options = parser.parse_args()
@@ -68,6 +94,8 @@ def main() -> None:
         "The tuner on functions whose truth is known",
         f'Where the cost is pure noise, {false} of {options.studies} studies say "tuned" '
         "(10 trials, 4 training and 8 test instances, 2 seeds). The 95% interval allows 2.5% in the long run.",
+        f'The share of {options.verdicts:,} simulated verdicts that say "tuned", by the savings on the test days:',
+        table(("savings", "test days", "our interval", "t-interval"), verdict_rows(options.verdicts)),
         "On a bowl in two numbers and three weights, with noise an eighth of the attainable gain: 30 trials on "
         f"10 instances × 5 seeds, study seeds 1 to {options.bowls}. Runs include the confirmation.",
         table(("method", "share of the gain, mean", "lowest", "runs, mean", "most"), rows),

@@ -39,6 +39,19 @@ def treacherous(params, instance, seed):
     return {"start": 10, "good": 9, "nan": float("nan"), "nothing": None}[params["x"]]
 
 
+def hopeless(params, instance, seed):
+    return 1e15 if "hopeless" in Path(instance).name else bowl(params, instance, seed)
+
+
+def deaf(params, instance, seed):
+    return 100 + random.Random(seed).random()
+
+
+def switches(params, instance, seed):
+    bowl(params | {"x": 0}, instance, seed)
+    return 100 - params["small"] - 10 * params["large"] - 5 * params["middle"]
+
+
 def moody(params, instance, seed):
     return (fragile if params["x"] > 0.5 else bowl)(params, instance, seed)
 
@@ -70,6 +83,23 @@ def write_study(folder, **changes):
     path = folder / "study.toml"
     path.write_text(tomli_w.dumps({key: value for key, value in study.items() if value is not None}))
     return path
+
+
+def write_gga_study(folder, **changes):
+    """The built-in GGA, on days that are large enough for one plan to be annealed."""
+    study = {
+        "format": "ggatune.study/2",
+        "target": {"function": None},
+        "space": None,
+        "budget": {"work": 0.004},
+        "tuner": {"trials": 3, "seeds": 1, "finalists": 0},
+        "classes": [{"name": "a", "generate": {"class": "4d-mixed-wide-small", "train": 2, "test": 5, "requests": 50}}],
+    }
+    for key in ("target", "tuner"):
+        changes[key] = study[key] | changes.get(key, {})
+    if "space" in changes:
+        changes["space"] = {"x": None} | changes["space"]
+    return write_study(folder, **study | changes)
 
 
 def days(name):
