@@ -14,7 +14,7 @@ from gga.model.plan import Plan
 from gga.model.validate import validate
 
 _KNOWN = (
-    "ggatune's JSON, a table of orders (CSV or xlsx) with a header, "
+    "ggatune's or VROOM's JSON, a table of orders (CSV or xlsx) with a header, "
     "Li & Lim, Sartori & Buriol, Solomon, Ropke & Pisinger, and VRPLIB"
 )
 
@@ -45,6 +45,10 @@ def read_instance(path: FilePath, fleet: FilePath | None = None) -> Instance:
         raise InputError(f"{path}: has its own vehicles; a fleet table ({fleet}) goes only with a table of orders")
     if kind == "json":
         return instance_json.read(path)
+    if kind == "vroom":
+        from gga.formats.vroom import problem
+
+        return problem.read(path)
     return import_module(f"gga.formats.benchmark.{kind}").read(path)
 
 
@@ -78,6 +82,10 @@ def read_plan(path: FilePath, instance: Instance) -> Plan:
     kind = recognise(path)
     if kind == "json":
         return plan_json.read(path, instance)
+    if kind == "vroom":
+        from gga.formats.vroom import routes
+
+        return routes.read(path, instance)
     if kind != "sintef":
         raise InputError(f"{path}: is not a plan in a known format; give ggatune's JSON or a .sol with 'Route 1 : …'")
     from gga.formats.benchmark import sintef

@@ -7,10 +7,15 @@ from gga.formats.benchmark.nodes import is_number
 from gga.formats.text import FilePath, first_bytes, open_text
 
 _OLD_OFFICE = b"\xd0\xcf\x11\xe0"
+_OF_VROOM = re.compile(
+    r'"(jobs|shipments|matrix|steps|unassigned|start|end)"\s*:\s*\['
+    r'|"matrices"\s*:|"(start|end)_index"\s*:|"code"\s*:\s*\d'
+)
+_OF_OURS = re.compile(r'"format"\s*:\s*"ggatune|"(requests|stops)"\s*:\s*\[|"locations"\s*:\s*\[\s*\{')
 
 
 def recognise(path: FilePath) -> str | None:
-    """One of json, table, sintef, li_lim, ropke_pisinger, sartori_buriol, solomon and vrplib; or None."""
+    """One of json, vroom, table, sintef, li_lim, ropke_pisinger, sartori_buriol, solomon and vrplib; or None."""
     start = first_bytes(path)
     if start.startswith(b"PK\x03\x04"):
         return "table"
@@ -24,6 +29,8 @@ def recognise(path: FilePath) -> str | None:
     def has_line(pattern: str) -> bool:
         return re.search(rf"^[ \t]*{pattern}", head, re.IGNORECASE | re.MULTILINE) is not None
 
+    if head.startswith("{") and _OF_VROOM.search(head) and not _OF_OURS.search(head):
+        return "vroom"
     if re.match(r'\{\s*(["“\'/}]|$)|\[\s*([\[{\]"]|[-\d.]+\s*[,\]]|$)', head):
         return "json"
     if re.search(r'"(locations|requests|routes)"\s*:\s*\[', head):  # with a comment or the like before it

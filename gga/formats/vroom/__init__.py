@@ -1,0 +1,1 @@
+"""VROOM's JSON: its problems as instances, and its routes as plans."""
