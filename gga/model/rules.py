@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable, Collection, Mapping
+from dataclasses import replace
 
 from gga.errors import InputError
 from gga.model.instance import Instance, Request, Vehicle
@@ -61,3 +62,8 @@ def may_carry(vehicle: Vehicle, request: Request) -> bool:
     """Whether the request allows this vehicle, and the vehicle has all its skills. Room and time are not looked at."""
     allowed = request.vehicles is None or vehicle.id in request.vehicles
     return allowed and all(skill in vehicle.skills for skill in request.skills)
+
+
+def without_info(instance: Instance) -> Instance:
+    """The instance without its requests' own texts, which may name customers and are not to be recorded."""
+    return replace(instance, requests=tuple(replace(request, info={}) for request in instance.requests))

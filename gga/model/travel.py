@@ -1,7 +1,8 @@
 """Distances and travel times: single legs for plans, whole matrices for the solvers.
 
 A duration is the travel time at speed 1, so a vehicle takes `duration / speed`. Where either matrix has no road, both
-the distance and the duration are infinite.
+the distance and the duration are infinite. A cell on the diagonal that is larger than every other leg of its row is a
+placeholder, as in `9999` for "never", and counts as 0.
 """
 
 from __future__ import annotations
@@ -10,6 +11,7 @@ import math
 from typing import TYPE_CHECKING
 
 from gga.model.instance import Instance, Location
+from gga.model.problems import quote, show
 
 if TYPE_CHECKING:
     import numpy as np
@@ -36,6 +38,7 @@ class Travel:
         self._index = {place.id: i for i, place in enumerate(instance.locations)}
         self._distances, self._durations = _given_matrices(instance)
         self._spherical = is_spherical(instance)
+        self._keep_diagonal = instance.keep_diagonal
 
     def leg(self, origin: str | None, target: str | None) -> tuple[float, float]:
         """Distance and duration between two location ids. None is a route's open start or end, 0 from anywhere."""
@@ -43,13 +46,30 @@ class Travel:
             return 0.0, 0.0
         i, j = self._index[origin], self._index[target]
         if self._distances is not None and self._durations is not None:
-            leg = float(self._distances[i, j]), float(self._durations[i, j])
+            leg = self._cell(self._distances, i, j), self._cell(self._durations, i, j)
             return (math.inf, math.inf) if math.inf in leg else leg
         if self._spherical:
             kilometres = _great_circle(self._locations[i], self._locations[j])
             return kilometres, kilometres * MINUTES_PER_HOUR
         distance = _euclidean(self._locations[i], self._locations[j])
         return distance, distance
+
+    def _cell(self, matrix: Matrix, i: int, j: int) -> float:
+        return 0.0 if i == j and not self._keep_diagonal and _is_placeholder(matrix, i) else float(matrix[i, j])
+
+
+def diagonal_note(instance: Instance) -> str | None:
+    """A sentence for the user if a valid instance has placeholders on a diagonal, and otherwise None."""
+    for name, matrix in (("distances", instance.distances), ("durations", instance.durations)):
+        if matrix is not None and (rows := _placeholders(instance, matrix)):
+            value = float(matrix[rows[0], rows[0]])
+            first = f"{show(value) if value < math.inf else 'no road'} at {quote(instance.locations[rows[0]].id)}"
+            others = f" and {len(rows) - 1} more" if len(rows) > 1 else ""
+            return (
+                f"the diagonal of {name} holds a placeholder ({first}{others}), larger than the rest of its row; "
+                "it counts as 0 between two stops at one place"
+            )
+    return None
 
 
 def matrices(instance: Instance) -> tuple[Matrix, Matrix]:
@@ -63,10 +83,10 @@ def matrices(instance: Instance) -> tuple[Matrix, Matrix]:
 
     distances, durations = _given_matrices(instance)
     if distances is not None and durations is not None:
-        distance = np.ascontiguousarray(distances, dtype=np.float64)
+        distance = _without_placeholders(instance, distances)
         if durations is distances:
             return distance, distance
-        return _with_the_same_roads(distance, np.ascontiguousarray(durations, dtype=np.float64))
+        return _with_the_same_roads(distance, _without_placeholders(instance, durations))
     if not is_spherical(instance):
         distance = _straight_lines(np.array([(p.x, p.y) for p in instance.locations], dtype=np.float64).T.copy())
         return distance, distance
@@ -84,6 +104,31 @@ def _given_matrices(instance: Instance) -> tuple[Matrix | None, Matrix | None]:
     if distances is None:
         return durations, durations
     return distances, distances if durations is None else durations
+
+
+def _is_placeholder(matrix: Matrix, i: int) -> bool:
+    row, cell = matrix[i], matrix[i, i]
+    if cell in (0, math.inf):
+        return bool(cell)
+    return int(((row >= cell) & (row < math.inf)).sum()) == 1
+
+
+def _placeholders(instance: Instance, matrix: Matrix) -> list[int]:
+    """The rows whose diagonal cell is a placeholder."""
+    if instance.keep_diagonal:
+        return []
+    return [i for i in matrix.diagonal().nonzero()[0].tolist() if _is_placeholder(matrix, i)]
+
+
+def _without_placeholders(instance: Instance, matrix: Matrix) -> Matrix:
+    import numpy as np
+
+    rows = _placeholders(instance, matrix)
+    if not rows:
+        return np.ascontiguousarray(matrix, dtype=np.float64)
+    cleared = np.array(matrix, dtype=np.float64, order="C")
+    cleared[rows, rows] = 0.0
+    return cleared
 
 
 def _with_the_same_roads(distance: Matrix, duration: Matrix) -> tuple[Matrix, Matrix]:

@@ -207,7 +207,9 @@ def _vehicle(fields: Fields) -> Vehicle:
 
 
 def _break(fields: Fields) -> Break:
-    return Break(_window(fields, "window", fields.items("window") or ALWAYS), fields.number("duration"))
+    ends = fields.items("window")
+    is_list = isinstance(fields.values.get("window"), list)  # if not, that has just been noted
+    return Break(_window(fields, "window", ends) if is_list else ALWAYS, fields.number("duration"))
 
 
 def _request(fields: Fields) -> Request:

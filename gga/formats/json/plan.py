@@ -28,7 +28,7 @@ _VIA_KEYS = ("time", "depart", "toward", "reached", *_AXES)
 
 def plan_to_json(plan: Plan) -> dict[str, Any]:
     """The plan's document, ready for `json.dumps`. A plan that was read as version 1 stays one, as its cost may."""
-    old = True
+    old = plan.version == 1
     left_out = _SINCE_VERSION_2 if old else ()
     return {
         "format": FIRST_FORMAT if old else FORMAT,

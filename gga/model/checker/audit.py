@@ -1,9 +1,10 @@
 """Checking a plan: who serves what, loads, roads, limits and costs. `clock.py` checks the times."""
 
+import logging
 import math
 from collections import Counter
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import pairwise
 
 from gga.model.checker.clock import replay_route
@@ -11,7 +12,9 @@ from gga.model.checker.findings import TOLERANCE, Findings, exceeds
 from gga.model.instance import Amount, Instance, Request, Stop, Vehicle
 from gga.model.plan import Plan, Route, Visit
 from gga.model.problems import quote, show
-from gga.model.travel import Travel
+from gga.model.travel import Travel, diagonal_note
+
+log = logging.getLogger("gga")
 
 _UNNAMED = ""  # the name under which a plain number is filed
 
@@ -43,7 +46,8 @@ class CheckResult:
 def check(instance: Instance, plan: Plan) -> CheckResult:
     """Find every rule that a plan breaks, and every figure that it states wrongly.
 
-    A stop may start later than it could; the rest of its route is then timed from there.
+    A stop may start later than it could; the rest of its route is then timed from there. A plan of version 1 that
+    paid for placeholders on a matrix's diagonal is accepted at that cost, with a note to the logger `gga`.
 
     Args:
         instance: A valid instance.
@@ -52,7 +56,28 @@ def check(instance: Instance, plan: Plan) -> CheckResult:
     Returns:
         The violations, and the totals as recomputed from the instance.
     """
-    return _Audit(instance).result(plan)
+    result = _Audit(instance).result(plan)
+    if not result.ok and plan.version == 1 and diagonal_note(instance):
+        as_then = _Audit(replace(instance, keep_diagonal=True)).result(_as_version_1(plan))
+        if as_then.ok:
+            log.warning(
+                "the plan is of version 1, which charged the placeholders on the matrix's diagonal; "
+                "it is accepted at that cost, %s, but its routes now cost %s",
+                show(as_then.cost),
+                show(result.cost),
+            )
+            return as_then
+    return result
+
+
+def _as_version_1(plan: Plan) -> Plan:
+    """Without the times that were filled in when the plan was read."""
+
+    def as_stated(route: Route) -> Route:
+        stops = tuple(replace(visit, arrive=None) for visit in route.stops)
+        return replace(route, stops=stops, leave=None, back=None, duration=None)
+
+    return replace(plan, routes=tuple(map(as_stated, plan.routes)))
 
 
 class _Audit:

@@ -1,10 +1,12 @@
 """The cheapest route of every vehicle for every set of requests, by dynamic programming, where there are few."""
 
+import math
 import time
 from collections.abc import Iterator
+from operator import add, le
 from typing import NamedTuple
 
-from gga.solvers.exact.network import TOLERANCE, Network, Tour
+from gga.solvers.exact.network import TOLERANCE, Load, Network, Tour, is_timed, within_limits
 
 MOST_PATHS = 3_000_000
 MOST_TOURS = 30_000
@@ -14,27 +16,47 @@ class _Path(NamedTuple):
     """The beginning of a route. `free` is when its last service ends, and `peak` its highest load so far."""
 
     distance: float
+    driving: float
+    serving: float
     free: float
-    peak: float
-    load: float
+    peak: Load
+    load: Load
     nodes: tuple[int, ...]
+
+
+_Stage = tuple[int, tuple[int, ...], int]
+"""What paths must share to be compared: their stops as bits, the deliveries that they owe, and their last node."""
 
 
 def list_tours(network: Network, deadline: float) -> list[Tour] | None:
     """Routes among which a best plan is sure to be found, or None if there are too many to list by the deadline."""
-    cheapest: dict[tuple[int, int], tuple[float, tuple[int, ...]]] = {}
+    cheapest: dict[tuple[int, int], tuple[float, float, tuple[int, ...]]] = {}
     paths = 0
-    for k, end in enumerate(network.ends):
-        vehicle = network.vehicles[k]
+    for k in range(len(network.vehicles)):
         for visited, owed, path in _paths(network, k):
             paths += 1
             if paths > MOST_PATHS or len(cheapest) > MOST_TOURS or time.perf_counter() > deadline:
                 return None
-            last = path.nodes[-1]
-            if not owed and path.free + network.duration[last][end] / vehicle.speed <= vehicle.shift[1] + TOLERANCE:
-                route = path.distance + network.distance[last][end], path.nodes[1:]
-                cheapest[k, visited] = min(route, cheapest.get((k, visited), route))
-    return [(k, list(stops)) for (k, _), (_, stops) in cheapest.items()]
+            if owed:
+                continue
+            best = cheapest.get((k, visited), (math.inf, math.inf, ()))
+            cost, distance = _finish(network, k, path, to_beat=best[0])
+            if cost < math.inf:
+                cheapest[k, visited] = min(best, (cost, distance, path.nodes[1:]))
+    return [(k, list(stops)) for (k, _), (_, _, stops) in cheapest.items()]
+
+
+def _finish(network: Network, k: int, path: _Path, to_beat: float) -> tuple[float, float]:
+    """The cost, less the fixed one, and the distance of a path with its way home. Infinite if illegal or too dear."""
+    vehicle, last, end = network.vehicles[k], path.nodes[-1], network.ends[k]
+    way_home = network.duration[last][end] / vehicle.speed
+    distance, driving = path.distance + network.distance[last][end], path.driving + way_home
+    busy = driving + path.serving
+    in_time = path.free + way_home <= vehicle.shift[1] + TOLERANCE
+    if not in_time or not within_limits(vehicle, len(path.nodes) - 1, distance, driving, busy):
+        return math.inf, distance
+    cost = vehicle.cost_per_distance * distance + vehicle.cost_per_driving_time * driving + vehicle.cost_per_time * busy
+    return math.inf if cost > to_beat else cost + network.idle_cost(k, path.nodes[1:]), distance
 
 
 def _paths(network: Network, k: int) -> Iterator[tuple[int, tuple[int, ...], _Path]]:
@@ -43,47 +65,72 @@ def _paths(network: Network, k: int) -> Iterator[tuple[int, tuple[int, ...], _Pa
     for (i, j), kinds in network.arcs.items():
         if k in kinds and j not in network.ends:
             successors.setdefault(i, []).append(j)
-    start = network.starts[k]
-    layer: dict[tuple[int, tuple[int, ...], int], list[_Path]]
-    layer = {(0, (), start): [_Path(0.0, network.vehicles[k].shift[0], 0.0, 0.0, (start,))]}
+    vehicle, start = network.vehicles[k], network.starts[k]
+    keeps_all = is_timed(vehicle)  # the earlier of two paths may be the one that is out for longer
+    driving_counts = vehicle.cost_per_driving_time > 0 or vehicle.max_driving_time < math.inf
+    empty = (0.0,) * len(network.capacities[k])
+    layer: dict[_Stage, list[_Path]] = {
+        (0, (), start): [_Path(0.0, 0.0, 0.0, vehicle.shift[0], empty, empty, (start,))]
+    }
     while layer:
         previous, layer = layer, {}
         for (visited, owed, last), paths in previous.items():
             for j in successors.get(last, ()):
-                own = network.stops_of[network.stops[j].request]
-                if j in owed:
-                    still_owed = tuple(stop for stop in owed if stop != j)
-                elif j == own[0] and not visited >> j & 1:
-                    still_owed = tuple(sorted((*owed, *own[1:])))
-                else:
+                still_owed = _owed_after(network, visited, owed, j)
+                if still_owed is None:
                     continue
-                for path in paths:
-                    longer = _extend(network, k, path, j, still_owed)
-                    if longer and _admit(layer.setdefault((visited | 1 << j, still_owed, j), []), longer):
-                        yield visited | 1 << j, still_owed, longer
+                now_visited = visited | 1 << j
+                for longer in filter(None, (_extend(network, k, path, j, still_owed) for path in paths)):
+                    rivals = layer.setdefault((now_visited, still_owed, j), [])
+                    if keeps_all or _displaces(rivals, longer, driving_counts):
+                        rivals.append(longer)
+                        yield now_visited, still_owed, longer
+
+
+def _owed_after(network: Network, visited: int, owed: tuple[int, ...], j: int) -> tuple[int, ...] | None:
+    """The deliveries that are owed after stop `j`, or None if it cannot come next."""
+    if j in owed:
+        return tuple(stop for stop in owed if stop != j)
+    first, *rest = network.stops_of[network.stops[j].request]
+    return tuple(sorted((*owed, *rest))) if j == first and not visited >> j & 1 else None
 
 
 def _extend(network: Network, k: int, path: _Path, j: int, owed: tuple[int, ...]) -> _Path | None:
     vehicle, node, last = network.vehicles[k], network.stops[j], path.nodes[-1]
-    start = max(path.free + network.duration[last][j] / vehicle.speed, node.stop.window[0])
-    # Goods without a pickup have been aboard since the start, so they raise every earlier load.
-    load = path.load + node.change + node.preloaded
-    peak = max(path.peak + node.preloaded, load)
-    if start > node.stop.window[1] + TOLERANCE or peak > vehicle.capacity + TOLERANCE:
+    leg = network.duration[last][j] / vehicle.speed
+    arrival = path.free + leg
+    opens = next((opens for opens, closes in node.stop.all_windows if arrival <= closes + TOLERANCE), None)
+    if opens is None:
         return None
-    free, quickest = start + node.stop.service, network.quickest[j]
+    free, quickest = max(arrival, opens) + node.stop.service, network.quickest[j]
     if free + quickest[network.ends[k]] / vehicle.speed > vehicle.shift[1] + TOLERANCE:
         return None
-    if any(free + quickest[stop] / vehicle.speed > network.stops[stop].stop.window[1] + TOLERANCE for stop in owed):
+    if any(free + quickest[stop] / vehicle.speed > network.stops[stop].closes + TOLERANCE for stop in owed):
         return None
-    distance = path.distance + network.distance[last][j]
-    return _Path(distance, free, peak if network.has_preloads else 0.0, load, (*path.nodes, j))
+
+    # Goods without a pickup have been aboard since the start, so they raise every earlier load.
+    load = tuple(map(add, map(add, path.load, node.change), node.preloaded))
+    peak = tuple(map(max, map(add, path.peak, node.preloaded), load))
+    if any(part > most + TOLERANCE for part, most in zip(peak, network.capacities[k], strict=True)):
+        return None
+    distance, driving = path.distance + network.distance[last][j], path.driving + leg
+    serving = path.serving + node.stop.service
+    if not within_limits(vehicle, len(path.nodes) + len(owed), distance, driving, driving + serving):
+        return None
+    if not network.has_preloads:  # then a past peak tells nothing about what is still possible
+        peak = path.peak
+    return _Path(distance, driving, serving, free, peak, load, (*path.nodes, j))
 
 
-def _admit(paths: list[_Path], new: _Path) -> bool:
-    """Add the path to those with the same stops and the same last one, unless one of them is in no way worse."""
-    if any(old.distance <= new.distance and old.free <= new.free and old.peak <= new.peak for old in paths):
+def _displaces(rivals: list[_Path], new: _Path, driving_counts: bool) -> bool:
+    """Whether a path is in some way better than each of its rivals. If so, those that it beats are removed."""
+
+    def as_good(one: _Path, other: _Path) -> bool:
+        if one.distance > other.distance or one.free > other.free or (driving_counts and one.driving > other.driving):
+            return False
+        return all(map(le, one.peak, other.peak))
+
+    if any(as_good(old, new) for old in rivals):
         return False
-    paths[:] = [old for old in paths if old.distance < new.distance or old.free < new.free or old.peak < new.peak]
-    paths.append(new)
+    rivals[:] = [old for old in rivals if not as_good(new, old)]
     return True

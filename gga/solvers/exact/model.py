@@ -16,7 +16,10 @@ SLACK = 1e-4
 
 
 class Model:
-    """Every plan that serves all requests is a solution. A solution is a plan but for `SLACK` and rounding.
+    """Every plan that serves all requests without a prize is a solution, at no more than its cost.
+
+    A solution's routes may still break a rule of their schedule or a limit, or be paid for waiting and breaks. Whoever
+    solves the model then calls `forbid` or `charge`, and solves it again.
 
     `drives[i, j]` is the paper's x. `carries[r][k]` says that a vehicle of kind k serves request r, and takes the
     place of the forwarded capacity and speed (9)-(12), (14)-(15). `idle[k]` counts those under way with no stops.
@@ -34,6 +37,9 @@ class Model:
         self.idle = [
             program.variable(0, vehicle.count if vehicle.under_way else 0, integer=True) for vehicle in network.vehicles
         ]
+        prized = [r for r, request in enumerate(network.instance.requests) if request.prize is not None]
+        self._skips = {r: program.variable(0, 1, integer=True) for r in prized}
+        self._charged: set[tuple[int, ...]] = set()
         self._leaving: dict[int, dict[int, int]] = defaultdict(dict)
         self._entering: dict[int, dict[int, int]] = defaultdict(dict)
         for (i, j), x in self.drives.items():
@@ -46,7 +52,10 @@ class Model:
         self._label_routes()
         self._order_stops()
         self._keep_windows()
-        self._keep_capacities()
+        for amount in range(len(network.capacities[0])):
+            self._keep_capacity(amount)
+        for k in range(len(network.vehicles)):
+            self._keep_limits(k)
         self.cost = self._price()
         departures = [x for start in network.starts for x in self._leaving[start].values()]
         self.vehicles = [(1.0, variable) for variable in departures + self.idle]
@@ -68,11 +77,24 @@ class Model:
         """Cut off one route."""
         self.program.require(self._driven(*self.network.legs(k, stops)), high=len(stops))
 
+    def charge(self, k: int, stops: Sequence[int]) -> bool:
+        """Add a legal route's wage for waiting and breaks to the cost. Returns whether that was still missing."""
+        idle_cost = self.network.idle_cost(k, stops)
+        if idle_cost < TOLERANCE or (k, *stops) in self._charged:
+            return False
+        chosen = self.program.variable(0, 1)
+        self.program.require([*self._driven(*self.network.legs(k, stops)), (-1, chosen)], high=len(stops))
+        self.cost.append((idle_cost, chosen))
+        self._charged.add((k, *stops))
+        return True
+
     def confine_to(self, tours: Sequence[Tour]) -> None:
         """Make the arcs driven a sum of these routes. That closes most of the gap that the big Ms leave."""
         users: dict[tuple[Arc, int], list[tuple[float, int]]] = defaultdict(list)
         for k, stops in tours:
             chosen = self.program.variable(0, 1)
+            self.cost.append((self.network.idle_cost(k, stops), chosen))
+            self._charged.add((k, *stops))
             for arc in self.network.legs(k, stops):
                 users[arc, k].append((1, chosen))
         for arc, shares in self._driven_by.items():
@@ -82,8 +104,9 @@ class Model:
     def _visit_each_stop(self) -> None:
         require, network = self.program.require, self.network
         for i in self._stops:  # (2)-(3)
-            require([(1, x) for x in self._leaving[i].values()], 1, 1)
-            require([(1, x) for x in self._entering[i].values()], 1, 1)
+            left_out = self._left_out(network.stops[i].request)
+            require([(1, x) for x in self._leaving[i].values()] + left_out, 1, 1)
+            require([(1, x) for x in self._entering[i].values()] + left_out, 1, 1)
         for k, vehicle in enumerate(network.vehicles):  # (4)-(5)
             departures = [(1, x) for x in self._leaving[network.starts[k]].values()]
             require([*departures, (1, self.idle[k])], vehicle.count if vehicle.under_way else 0, vehicle.count)
@@ -124,19 +147,19 @@ class Model:
         for (i, j), x in self._inner.items():
             back = _times(count - 2, self._driven((j, i)))
             self.program.require([(1, position[i]), (-1, position[j]), (count, x), *back], high=count - 1)
-        for stops in self.network.stops_of:
+        for r, stops in enumerate(self.network.stops_of):
             for pickup, delivery in pairwise(stops):
-                self.program.require(
-                    [(1, position[delivery]), (-1, position[pickup]), *self._driven((pickup, delivery))], low=2
-                )
+                apart = [(1.0, position[delivery]), (-1.0, position[pickup])]
+                self.program.require([*apart, *self._driven((pickup, delivery)), *self._left_out(r)], low=2)
 
     def _keep_windows(self) -> None:
         require, network = self.program.require, self.network
         stops, vehicles, duration = network.stops, network.vehicles, network.duration
         driving = sum(max((duration[i][j] for i in self._entering[j]), default=0.0) for j in self._stops)
         driving += max((duration[i][j] for i, j in self.drives if j in network.ends), default=0.0)
+        # Breaks and the gaps between windows are left out, which can only make a route seem quicker than it is.
         clock = Clock(
-            [node.stop.window[0] for node in stops] + [vehicle.shift[0] for vehicle in vehicles],
+            [node.opens for node in stops] + [vehicle.shift[0] for vehicle in vehicles],
             busiest=driving / min(v.speed for v in vehicles) + sum(node.stop.service for node in stops),
         )
         pace = [clock.scale / vehicle.speed for vehicle in vehicles]
@@ -145,8 +168,8 @@ class Model:
         earliest, latest = [], []
         for i, node in enumerate(stops):
             ks = network.carriers[node.request]
-            earliest.append(clock(max(node.stop.window[0], min(vehicles[k].shift[0] for k in ks))))
-            latest.append(min(clock(node.stop.window[1] + TOLERANCE) + SLACK, max(closes[k] for k in ks) - service[i]))
+            earliest.append(clock(max(node.opens, min(vehicles[k].shift[0] for k in ks))))
+            latest.append(min(clock(node.closes + TOLERANCE) + SLACK, max(closes[k] for k in ks) - service[i]))
         start = [self.program.variable(earliest[i], latest[i]) for i in self._stops]  # (20)
 
         def travel(i: int, length: float) -> list[tuple[float, int]]:
@@ -171,17 +194,18 @@ class Model:
             require([(1, start[i]), *delays], low=earliest[i])
             require([(1, start[i]), *advances], high=latest[i])
 
-    def _keep_capacities(self) -> None:
+    def _keep_capacity(self, amount: int) -> None:
         """The load on arrival has two parts: goods picked up, known from the past, and preloaded, from the future."""
         require, network = self.program.require, self.network
-        total = sum(request.quantity for request in network.instance.requests)
-        if all(total <= vehicle.capacity for vehicle in network.vehicles):
+        total = sum(quantity[amount] for quantity in network.quantities)
+        limits = [min(capacity[amount], total) for capacity in network.capacities]
+        if min(limits) == total:
             return
-        unit = min(total, max(vehicle.capacity for vehicle in network.vehicles)) / 100 or 1.0
-        capacity = [(min(vehicle.capacity, total) + TOLERANCE) / unit + SLACK for vehicle in network.vehicles]
+        unit = max(limits) / 100 or 1.0
+        capacity = [(limit + TOLERANCE) / unit + SLACK for limit in limits]
         full = max(capacity)
-        preloaded = [node.preloaded / unit for node in network.stops]
-        change = [(node.change + node.preloaded) / unit for node in network.stops]
+        preloaded = [node.preloaded[amount] / unit for node in network.stops]
+        change = [(node.change[amount] + node.preloaded[amount]) / unit for node in network.stops]
         picked_up = [self.program.variable(max(-change[i], 0), full - max(change[i], 0)) for i in self._stops]
         to_deliver = [self.program.variable(preloaded[i], full if network.has_preloads else 0) for i in self._stops]
         for (i, j), x in self._inner.items():  # (22)
@@ -190,18 +214,38 @@ class Model:
                 require([(1, to_deliver[j]), (-1, to_deliver[i]), (full, x)], high=full - preloaded[i])
         for i, node in enumerate(network.stops):  # (23)
             room = [(-capacity[k], y) for k, y in self.carries[node.request].items()]
+            room += _times(-full, self._left_out(node.request))
             require([(1, picked_up[i]), (1, to_deliver[i]), *room], high=-max(change[i], 0))
 
+    def _keep_limits(self, k: int) -> None:
+        """A kind's routes together keep the sum of their limits. A single one that does not is cut off later."""
+        network, vehicle = self.network, self.network.vehicles[k]
+        arcs = [(i, j, shares[k]) for (i, j), shares in self._driven_by.items() if k in shares]
+        driving = [network.duration[i][j] / vehicle.speed for i, j, _ in arcs]
+        limits = [
+            (vehicle.max_distance, [network.distance[i][j] for i, j, _ in arcs]),
+            (vehicle.max_driving_time, driving),
+            (vehicle.max_duration, [time + network.service(j) for time, (_, j, _) in zip(driving, arcs, strict=True)]),
+            (vehicle.max_stops, [float(j in self._stops) for _, j, _ in arcs]),
+        ]
+        departures = [(-1 - SLACK, x) for x in self._leaving[network.starts[k]].values()]
+        for limit, uses in limits:
+            if limit is not None and limit < sum(uses):
+                shares = [(use / (limit + TOLERANCE), share) for use, (_, _, share) in zip(uses, arcs, strict=True)]
+                self.program.require([*shares, *departures], high=0)
+
     def _price(self) -> list[tuple[float, int]]:
-        """(1), with each kind's own cost per distance."""
+        """(1), with each kind's own rates, and the prizes of the requests left out."""
         network = self.network
-        cost = [(network.cost(k, []), idle) for k, idle in enumerate(self.idle)]
+        cost = [(network.cost(k, []), idle) for k, idle in enumerate(self.idle) if network.vehicles[k].under_way]
         for (i, j), shares in self._driven_by.items():
-            for k, share in shares.items():
-                vehicle = network.vehicles[k]
-                fixed = vehicle.fixed_cost if i in network.starts else 0.0
-                cost.append((fixed + vehicle.cost_per_distance * network.distance[i][j], share))
+            cost += [(network.arc_cost(k, i, j), share) for k, share in shares.items()]
+        cost += [(network.instance.requests[r].prize or 0.0, skip) for r, skip in self._skips.items()]
         return cost
+
+    def _left_out(self, r: int) -> list[tuple[float, int]]:
+        """Whether request `r` is left out. One without a prize never is."""
+        return [(1.0, self._skips[r])] if r in self._skips else []
 
     def _driven(self, *arcs: Arc) -> list[tuple[float, int]]:
         """How many of these arcs are driven. One that is not in the network never is."""

@@ -1,57 +1,72 @@
 """An instance as a graph of stops, without the arcs that no feasible route can use."""
 
+import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from itertools import combinations, pairwise
 
 import numpy as np
 
-from gga.model.instance import Instance, Stop
-from gga.model.plan import Action
+from gga.model.amounts import amount_names, capacity_of, quantity_of
+from gga.model.instance import Action, Instance, Stop, Vehicle
+from gga.model.rules import may_carry
+from gga.model.timing import best_timing
 from gga.model.travel import matrices
 
 Arc = tuple[int, int]
 Tour = tuple[int, list[int]]
 """A vehicle's index and its stops."""
+Load = tuple[float, ...]
+"""A number for each of the instance's amounts."""
 
 TOLERANCE = 1e-6
-"""What the checker allows on a time or a load."""
+"""What the checker allows on a time, a load or a limit."""
 
 
 @dataclass(frozen=True)
 class Node:
-    """A stop of the request with this index. `preloaded` goods came aboard at the vehicle's start."""
+    """A stop of the request with this index. `preloaded` goods came aboard at the vehicle's start.
+
+    `opens` and `closes` span all of the stop's windows.
+    """
 
     request: int
     action: Action
     stop: Stop
-    change: float
-    preloaded: float
+    opens: float
+    closes: float
+    change: Load
+    preloaded: Load
+
+
+def is_timed(vehicle: Vehicle) -> bool:
+    """Whether being early is not all that counts for a vehicle, since its time is paid, limited or broken by rests."""
+    return bool(vehicle.cost_per_time or vehicle.max_duration < math.inf or vehicle.breaks)
 
 
 class Network:
     """Nodes are numbered: the stops, then each vehicle's start, then each vehicle's end.
 
-    `vehicles[k]` stands for all `count` of its kind. An open route's end is no distance from anywhere.
+    `vehicles[k]` stands for all `count` of its kind. An open start or end is no distance from anywhere.
     """
 
     def __init__(self, instance: Instance) -> None:
         self.instance = instance
         self.vehicles = instance.vehicles
+        names = amount_names(instance)
+        self.capacities = [capacity_of(vehicle, names) for vehicle in self.vehicles]
+        self.quantities = [quantity_of(request, names) for request in instance.requests]
         self.stops: list[Node] = []
         self.stops_of: list[range] = []
-        for r, request in enumerate(instance.requests):
+        for r in range(len(instance.requests)):
             first = len(self.stops)
-            if request.pickup:
-                self.stops.append(Node(r, "pickup", request.pickup, request.quantity, 0.0))
-            preloaded = 0.0 if request.pickup else request.quantity
-            self.stops.append(Node(r, "delivery", request.delivery, -request.quantity, preloaded))
+            self.stops += self._nodes(r)
             self.stops_of.append(range(first, len(self.stops)))
-        self.has_preloads = any(node.preloaded for node in self.stops)
+        self.has_preloads = any(any(node.preloaded) for node in self.stops)
         self.starts = range(len(self.stops), len(self.stops) + len(self.vehicles))
         self.ends = range(self.starts.stop, self.starts.stop + len(self.vehicles))
         self.distance, self.duration = self._matrices()
-        self.quickest = self._quickest_ways()
+        self.shortest, self.quickest = self._by_any_way(self.distance), self._by_any_way(self.duration)
 
         self.carriers = [self._carriers(r) for r in range(len(instance.requests))]
         """Per request, the vehicles that may be able to serve it."""
@@ -66,39 +81,71 @@ class Network:
 
     def feasible(self, k: int, stops: Sequence[int]) -> bool:
         """Whether vehicle `k` can drive exactly this route."""
-        return self._fits(k, stops, [self.duration[i][j] for i, j in self.legs(k, stops)])
+        arcs = list(self.legs(k, stops))
+        distance = sum(self.distance[i][j] for i, j in arcs)
+        fits = self._fits(k, stops, [self.duration[i][j] for i, j in arcs], distance)
+        return fits and self.idle_cost(k, stops) < math.inf
 
     def cost(self, k: int, stops: Sequence[int]) -> float:
         """What this route of vehicle `k` costs."""
+        return sum(self.arc_cost(k, i, j) for i, j in self.legs(k, stops)) + self.idle_cost(k, stops)
+
+    def arc_cost(self, k: int, i: int, j: int) -> float:
+        """What vehicle `k` is paid for driving an arc and serving the stop at its end."""
         vehicle = self.vehicles[k]
-        distance = sum(self.distance[i][j] for i, j in self.legs(k, stops))
-        return (vehicle.fixed_cost if stops else 0.0) + vehicle.cost_per_distance * distance
+        fixed = vehicle.fixed_cost if i in self.starts and j not in self.ends else 0.0
+        driving = self.duration[i][j] / vehicle.speed
+        paid_time = vehicle.cost_per_driving_time * driving + vehicle.cost_per_time * (driving + self.service(j))
+        return fixed + vehicle.cost_per_distance * self.distance[i][j] + paid_time
+
+    def service(self, node: int) -> float:
+        """The time spent at a node; none at a start or an end."""
+        return self.stops[node].stop.service if node < len(self.stops) else 0.0
+
+    def idle_cost(self, k: int, stops: Sequence[int]) -> float:
+        """The wage for a route's waiting and breaks, which no arc tells. Infinite if it has no legal schedule.
+
+        For a vehicle that is not timed, on stops with one window each, nothing is looked at and the answer is 0.
+        """
+        vehicle, visited = self.vehicles[k], [self.stops[i].stop for i in stops]
+        if not stops or not (is_timed(vehicle) or any(stop.windows for stop in visited)):
+            return 0.0
+        legs = [self.duration[i][j] / vehicle.speed for i, j in self.legs(k, stops)]
+        timing = best_timing(vehicle, visited, legs)
+        if timing is None:
+            return math.inf
+        busy = sum(legs) + sum(stop.service for stop in visited)
+        return vehicle.cost_per_time * max(0.0, timing.back - timing.leave - busy)
+
+    def _nodes(self, r: int) -> Iterator[Node]:
+        request, quantity = self.instance.requests[r], self.quantities[r]
+        preloaded = (0.0,) * len(quantity) if request.pickup else quantity
+        for action, stop in request.stops:
+            change = quantity if action == "pickup" else tuple(-part for part in quantity)
+            yield Node(r, action, stop, *stop.span, change, preloaded)
 
     def _matrices(self) -> list[list[list[float]]]:
         index = {location.id: i for i, location in enumerate(self.instance.locations)}
-        places = [node.stop.location for node in self.stops]
+        places: list[str | None] = [node.stop.location for node in self.stops]
         places += [vehicle.start for vehicle in self.vehicles]
-        places += [vehicle.start if vehicle.end is None else vehicle.end for vehicle in self.vehicles]
-        rows = [index[place] for place in places]
-        open_ends = [end for end, vehicle in zip(self.ends, self.vehicles, strict=True) if vehicle.end is None]
+        places += [vehicle.end for vehicle in self.vehicles]
+        rows = [0 if place is None else index[place] for place in places]
+        nowhere = [node for node, place in enumerate(places) if place is None]
         legs = np.array([matrix[np.ix_(rows, rows)] for matrix in matrices(self.instance)])
-        legs[:, :, open_ends] = 0.0
+        legs[:, :, nowhere] = legs[:, nowhere, :] = 0.0
         return legs.tolist()
 
-    def _quickest_ways(self) -> list[list[float]]:
-        """Durations by way of any stops. Without the triangle inequality, only these bound a route from below."""
-        quickest = np.array(self.duration)
+    def _by_any_way(self, legs: list[list[float]]) -> list[list[float]]:
+        """The least by way of any stops. Without the triangle inequality, only that bounds a route from below."""
+        least = np.array(legs)
         for via in range(len(self.stops)):
-            quickest = np.minimum(quickest, quickest[:, [via]] + quickest[[via], :])
-        return quickest.tolist()
+            least = np.minimum(least, least[:, [via]] + least[[via], :])
+        return least.tolist()
 
     def _carriers(self, r: int) -> list[int]:
-        allowed = self.instance.requests[r].vehicles
-        return [
-            k
-            for k, vehicle in enumerate(self.vehicles)
-            if (allowed is None or vehicle.id in allowed) and self._may_fit(k, self.stops_of[r])
-        ]
+        request = self.instance.requests[r]
+        allowed = [k for k, vehicle in enumerate(self.vehicles) if may_carry(vehicle, request)]
+        return [k for k in allowed if self._may_fit(k, self.stops_of[r])]
 
     def _usable_arcs(self) -> Iterator[tuple[Arc, int]]:
         """An arc stays for a vehicle that could drive it while serving just the requests at its two ends."""
@@ -114,24 +161,49 @@ class Network:
 
     def _may_fit(self, k: int, stops: Sequence[int], arc: Arc | None = None) -> bool:
         """False only if no route of vehicle `k` holds `stops` in this order, and drives `arc` with nothing between."""
-        path = self.legs(k, stops)
+        path = list(self.legs(k, stops))
         legs = [self.duration[i][j] if (i, j) == arc else self.quickest[i][j] for i, j in path]
-        return self._fits(k, stops, legs)
+        distance = sum(self.distance[i][j] if (i, j) == arc else self.shortest[i][j] for i, j in path)
+        return self._fits(k, stops, legs, distance)
 
-    def _fits(self, k: int, stops: Sequence[int], legs: Sequence[float]) -> bool:
+    def _fits(self, k: int, stops: Sequence[int], legs: Sequence[float], distance: float) -> bool:
+        """Every rule but those of the schedule: breaks, the gaps between windows, and waiting under `max_duration`."""
         vehicle = self.vehicles[k]
+        nodes = [self.stops[i] for i in stops]
+        driving = sum(legs) / vehicle.speed
+        busy = driving + sum(node.stop.service for node in nodes)
+        if not within_limits(vehicle, len(nodes), distance, driving, busy):
+            return False
         clock = vehicle.shift[0]
-        load = peak = sum(self.stops[i].preloaded for i in stops)
-        for i, leg in zip(stops, legs, strict=False):
-            node = self.stops[i]
-            clock = max(clock + leg / vehicle.speed, node.stop.window[0])
-            if clock > node.stop.window[1] + TOLERANCE:
+        for node, leg in zip(nodes, legs, strict=False):
+            clock = max(clock + leg / vehicle.speed, node.opens)
+            if clock > node.closes + TOLERANCE:
                 return False
             clock += node.stop.service
-            load += node.change
-            peak = max(peak, load)
         in_time = clock + legs[-1] / vehicle.speed <= vehicle.shift[1] + TOLERANCE
-        return in_time and peak <= vehicle.capacity + TOLERANCE
+        return in_time and _has_room(self.capacities[k], nodes)
+
+
+def within_limits(vehicle: Vehicle, stops: int, distance: float, driving: float, busy: float) -> bool:
+    """Whether a route has roads, and keeps the vehicle's limits. `busy` is its time spent driving and serving."""
+    return (
+        distance < math.inf
+        and distance <= vehicle.max_distance + TOLERANCE
+        and driving <= vehicle.max_driving_time + TOLERANCE
+        and busy <= vehicle.max_duration + TOLERANCE
+        and (vehicle.max_stops is None or stops <= vehicle.max_stops)
+    )
+
+
+def _has_room(capacity: Load, nodes: Sequence[Node]) -> bool:
+    for amount, most in enumerate(capacity):
+        load = peak = sum(node.preloaded[amount] for node in nodes)
+        for node in nodes:
+            load += node.change[amount]
+            peak = max(peak, load)
+        if peak > most + TOLERANCE:
+            return False
+    return True
 
 
 def _interleavings(first: Sequence[int], second: Sequence[int]) -> Iterator[list[int]]:

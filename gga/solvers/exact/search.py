@@ -2,12 +2,14 @@
 
 import math
 import time
-from dataclasses import dataclass
+from collections.abc import Collection
+from dataclasses import dataclass, replace
 from typing import Any
 
 from gga.errors import InputError, NoPlanError
 from gga.model.instance import Instance
 from gga.model.plan import Objective, Outline
+from gga.model.ranking import require_objective
 from gga.model.reasons import why_unservable
 from gga.solvers.exact.highs import Terms
 from gga.solvers.exact.listing import list_tours
@@ -23,7 +25,7 @@ _USE_GGA = "`--solver gga` serves as many requests as it can, and lists the rest
 
 @dataclass(frozen=True)
 class _Outcome:
-    tours: list[Tour] | None
+    plans: list[list[Tour]]
     proved: bool
     bound: float
 
@@ -48,13 +50,13 @@ def check_size(instance: Instance) -> None:
 def solve_exact(
     instance: Instance, objective: Objective, seconds: float, *, known: Outline | None = None
 ) -> tuple[Outline, dict[str, Any]]:
-    """The best plan found that serves every request.
+    """The best plan found that serves every request without a prize.
 
     Args:
         instance: A valid instance.
         objective: "cost", or "fleet" for the fewest vehicles first.
         seconds: A soft limit.
-        known: A legal plan for all requests, to fall back on when time runs out.
+        known: A legal plan for all those requests, to fall back on when time runs out.
 
     Returns:
         The routes, and a dict of `optimal` (whether that is proved) and `bound`. No full plan costs less than
@@ -66,14 +68,16 @@ def solve_exact(
     """
     deadline = time.perf_counter() + seconds
     check_size(instance)
-    network = Network(instance)
-    _require_carriers(network)
+    require_objective(instance, objective)
+    network = _servable_part(instance)
+    lost_prizes = _prizes(instance) - _prizes(network.instance)
     model = Model(network)
     if (listed := list_tours(network, deadline - seconds / 2)) is not None:
         model.confine_to(listed)
 
     def cost(tours: list[Tour]) -> float:
-        return math.fsum(network.cost(k, stops) for k, stops in tours)
+        served = {network.instance.requests[network.stops[i].request].id for _, stops in tours for i in stops}
+        return math.fsum(network.cost(k, stops) for k, stops in tours) + _prizes(instance, served)
 
     def rank(tours: list[Tour]) -> tuple[int, float]:
         return len(tours) if objective == "fleet" else 0, cost(tours)
@@ -83,23 +87,39 @@ def solve_exact(
     if objective == "fleet":
         fewest = _minimise(model, model.vehicles, deadline - seconds / 4)
         fleet_proved = fewest.proved
-        plans += [] if fewest.tours is None else [fewest.tours]
+        plans += fewest.plans
         model.program.require(model.vehicles, high=min(map(len, plans), default=math.inf))
     cheapest = _minimise(model, model.cost, deadline)
-    plans += [] if cheapest.tours is None else [cheapest.tours]
+    plans += cheapest.plans
     if not plans:
         raise NoPlanError(
             f"{instance.name}: the exact solver found no plan for all requests in {seconds:g} s; "
             f"give it more `--seconds`, or change the solver: {_USE_GGA}"
         )
     best = min(plans, key=rank)
-    bound = cost(best) if cheapest.proved else min(cheapest.bound, cost(best))
+    bound = cost(best) if cheapest.proved else min(cheapest.bound + lost_prizes, cost(best))
     return _as_outline(network, best), {"optimal": fleet_proved and cheapest.proved, "bound": bound}
+
+
+def _servable_part(instance: Instance) -> Network:
+    """The network without the requests that have a prize and no carrier. Their stops may have been another's way."""
+    while True:
+        network = Network(instance)
+        _require_carriers(network)
+        if all(network.carriers):
+            return network
+        carried = zip(instance.requests, network.carriers, strict=True)
+        instance = replace(instance, requests=tuple(request for request, kinds in carried if kinds))
+
+
+def _prizes(instance: Instance, served: Collection[str] = ()) -> float:
+    return math.fsum(request.prize or 0.0 for request in instance.requests if request.id not in served)
 
 
 def _require_carriers(network: Network) -> None:
     instance = network.instance
-    stranded = [request.id for request, ks in zip(instance.requests, network.carriers, strict=True) if not ks]
+    carried = zip(instance.requests, network.carriers, strict=True)
+    stranded = [request.id for request, kinds in carried if not kinds and request.prize is None]
     if stranded:
         reason = why_unservable(instance).get(stranded[0], "no vehicle can serve it")
         others = f", nor can {len(stranded) - 1} more" if len(stranded) > 1 else ""
@@ -110,8 +130,12 @@ def _require_carriers(network: Network) -> None:
 
 
 def _minimise(model: Model, terms: Terms, deadline: float) -> _Outcome:
-    """HiGHS's tolerances are wider than the checker's. A route that fits only by them is cut off, and it goes again."""
+    """Solve the model until its routes are legal and fully priced.
+
+    It knows nothing of a route's exact schedule, and HiGHS's tolerances are wider than the checker's.
+    """
     name, bound = model.network.instance.name, 0.0
+    plans: list[list[Tour]] = []
     while True:
         result = model.program.minimise(terms, deadline - time.perf_counter())
         if result.status == _INFEASIBLE:
@@ -120,13 +144,16 @@ def _minimise(model: Model, terms: Terms, deadline: float) -> _Outcome:
             raise NoPlanError(f"{name}: HiGHS gave up on this instance ({result.message}); use `--solver gga`")
         bound = max(bound, result.mip_dual_bound or 0.0)
         if result.x is None:
-            return _Outcome(None, False, bound)
+            return _Outcome(plans, False, bound)
         tours = model.tours(result.x)
         infeasible = [(k, stops) for k, stops in tours if stops and not model.network.feasible(k, stops)]
         if not infeasible:
-            return _Outcome(tours, result.status == _OPTIMAL, bound)
-        if result.status == _OUT_OF_TIME:
-            return _Outcome(None, False, bound)
+            plans.append(tours)
+            underpriced = [tour for tour in tours if terms is model.cost and model.charge(*tour)]
+            if not underpriced:
+                return _Outcome(plans, result.status == _OPTIMAL, bound)
+        if result.status == _OUT_OF_TIME or time.perf_counter() > deadline:
+            return _Outcome(plans, False, bound)
         for tour in infeasible:
             model.forbid(*tour)
 

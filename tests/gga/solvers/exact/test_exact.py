@@ -10,6 +10,7 @@ from gga.model.checker import check
 from gga.model.instance import Instance, Location, Request, Stop, Vehicle
 from gga.model.schedule import build_plan
 from gga.solvers.exact import highs, listing, solve_exact
+from tests.brute_force import best_rank, ruled_instance
 from tests.oracle import brute_force, random_instance
 
 
@@ -69,6 +70,40 @@ def test_it_equals_brute_force(either_model, objective, metric):
     first = 0 if objective == "cost" else 25
     for seed in range(first, first + 25):
         assert_equals_brute_force(random_instance(seed, seed % 5, metric=metric), objective)
+
+
+def test_with_a_carriers_rules_it_equals_brute_force(either_model):
+    solved = 0
+    for seed in range(40):
+        objective = "fleet" if seed % 5 == 0 else "cost"
+        instance = ruled_instance(seed, 3, prizes=objective == "cost")
+        if objective == "cost" and seed % 2:  # so that there is a plan whatever cannot be served
+            optional = [replace(request, priority=0, prize=request.prize or 200.0) for request in instance.requests]
+            instance = replace(instance, requests=tuple(optional))
+        _, unserved, vehicles, cost = best_rank(instance, objective)
+        if unserved:
+            with pytest.raises(NoPlanError, match="every request"):
+                solve_exact(instance, objective, 120)
+            continue
+        outline, proof = solve_exact(instance, objective, 120)
+        plan = build_plan(instance, outline)
+        assert check(instance, plan).violations == (), seed
+        assert (plan.cost, proof) == (pytest.approx(cost), {"optimal": True, "bound": pytest.approx(cost)}), seed
+        assert objective == "cost" or plan.vehicles == vehicles, seed
+        solved += 1
+    assert solved > 20
+
+
+def test_waiting_is_paid_although_no_arc_tells(either_model):
+    """One van would wait for 80 at a wage of 1. A second costs 50."""
+    requests = [haul("early", None, 10, window=(10, 10)), haul("late", None, 10, window=(90, 90))]
+    plan = proved_plan(on_a_line([van(count=2, fixed_cost=10, cost_per_time=1)], requests))
+    assert (plan.vehicles, plan.cost) == (2, 100)
+
+
+def test_a_vehicle_starts_when_many_prizes_together_pay_for_it(either_model):
+    requests = [replace(haul(name, None, 10), prize=30) for name in "abcd"]
+    assert proved_plan(on_a_line([van(fixed_cost=99)], requests)).cost == 119
 
 
 def test_unix_seconds_beside_times_from_zero_keep_the_optimum(either_model):
