@@ -49,7 +49,7 @@ class Travel:
             leg = self._cell(self._distances, i, j), self._cell(self._durations, i, j)
             return (math.inf, math.inf) if math.inf in leg else leg
         if self._spherical:
-            kilometres = _great_circle(self._locations[i], self._locations[j])
+            kilometres = great_circle(self._locations[i], self._locations[j])
             return kilometres, kilometres * MINUTES_PER_HOUR
         distance = _euclidean(self._locations[i], self._locations[j])
         return distance, distance
@@ -164,7 +164,8 @@ def _euclidean(a: Location, b: Location) -> float:
     return math.sqrt(dx * dx + dy * dy)  # not hypot, whose last bit may differ from the matrix's
 
 
-def _great_circle(a: Location, b: Location) -> float:
+def great_circle(a: Location, b: Location) -> float:
+    """The kilometres between two locations that have `lat` and `lon`."""
     assert a.lat is not None and a.lon is not None and b.lat is not None and b.lon is not None
     north, east = math.radians(b.lat - a.lat), math.radians(b.lon - a.lon)
     narrowing = math.cos(math.radians(a.lat)) * math.cos(math.radians(b.lat))
