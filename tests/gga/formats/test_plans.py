@@ -21,10 +21,10 @@ def csv_rows(folder, instance):
         return list(csv.DictReader(file))
 
 
-def test_version_1_opens_and_is_what_is_written():
+def test_version_1_opens_and_is_written_again_as_it_was():
     assert gga.read_plan(STORED / "plan-1.json", monday()) == PLAN
     assert gga.read_plan(STORED / "plan.sol", monday()) == replace(PLAN, search={})
-    assert plan_to_json(PLAN) == json.loads(stored("plan-1.json"))
+    assert plan_to_json(gga.read_plan(STORED / "plan-1.json", monday())) == json.loads(stored("plan-1.json"))
 
 
 def test_figures_that_are_left_out_are_computed(save):
