@@ -114,7 +114,9 @@ def _travel_among(instance: Instance, stops: list[Stop]) -> tuple[NDArray[np.flo
         None if matrix is None else matrix[np.ix_(rows, rows)] for matrix in (instance.distances, instance.durations)
     )
     locations = tuple(instance.locations[row] for row in rows)
-    distance, duration = matrices(replace(instance, locations=locations, distances=distances, durations=durations))
+    # Stored exports were measured with the diagonal as it is given, and a new day must compare with them.
+    sample = replace(instance, locations=locations, distances=distances, durations=durations, keep_diagonal=True)
+    distance, duration = matrices(sample)
     return _with_every_road(distance), _with_every_road(duration)
 
 

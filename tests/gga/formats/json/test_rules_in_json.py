@@ -2,6 +2,7 @@ import json
 import math
 import random
 from dataclasses import asdict
+from pathlib import Path
 
 import pytest
 
@@ -137,3 +138,10 @@ def test_a_plan_from_another_program_may_state_any_part_of_its_schedule(save, st
 
 def test_stated_starts_that_leave_no_room_for_the_break_are_found_out(save):
     assert "takes no break" in gga.check(PAID, foreign_plan(save, starts=[5, 20], breaks=[])).violations[0]
+
+
+def test_the_manuals_example_is_planned_as_it_says(save):
+    page = (Path(__file__).parents[4] / "docs" / "rules.md").read_text(encoding="utf-8")
+    instance = gga.read_instance(save(page.split("```json")[1].split("```")[0]))
+    (route,) = build_plan(instance, [("lorry", [("flour", "pickup"), ("flour", "delivery")])]).routes
+    assert (route.leave, route.breaks[0].start, route.back, route.cost) == (575, 735, 900, 240 + 162.5)
