@@ -21,6 +21,7 @@ from tuning.records import Outcome
 from tuning.running.run_queue import Runner
 from tuning.workers.job import Job
 from tuning.workers.pool import LocalPool
+from tuning.workers.solver_target import value_of
 from tuning.workers.source import Source
 
 log = logging.getLogger(__name__)
@@ -28,7 +29,7 @@ log = logging.getLogger(__name__)
 Row = dict[str, Any]
 """A line of `runs.csv`, without its gaps."""
 
-_FIGURES = ("cost", "distance", "vehicles", "unserved", "seconds", "work", "iterations")
+_FIGURES = ("cost", "distance", "vehicles", "unserved", "seconds", "work", "iterations", "value")
 
 
 @dataclass(frozen=True)
@@ -70,7 +71,7 @@ class _Contender:
         except InputError as error:  # one solver's refusal, of an instance too large for it say, spares the other runs
             return Outcome(cause=str(error))
         return _Solved(
-            value=plan.cost,
+            value=value_of(instance, plan, self.objective),
             cost=plan.cost,
             distance=plan.distance,
             vehicles=plan.vehicles,

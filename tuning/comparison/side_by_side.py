@@ -76,7 +76,8 @@ def compare(
         progress: Called after each run with the number of runs done, and of all runs.
 
     Returns:
-        The tables by contender, by instance and by run.
+        The tables by contender, by instance and by run. The first two have `saving_pct` over the first contender,
+        which by contender has its 95% interval in `saving_low_pct` and `saving_high_pct`.
 
     Raises:
         InputError: For bad input or an `out` that cannot be written, before any run; and if every run fails.
@@ -195,4 +196,7 @@ def _tabulate(
     """The tables, in the order of `runs` and so the same for any number of jobs."""
     finished = pd.DataFrame([rows[run.key] for run in runs if run.key in rows])
     frame = with_gaps(finished, known, objective)
-    return Comparison(by_contender(frame), by_instance(frame), frame)
+    frame["value"] = frame.pop("value")  # last, as scripts may take the other columns by position
+    first = runs[0].contender
+    instances = by_instance(frame, first)
+    return Comparison(by_contender(frame, instances, first), instances, frame)

@@ -44,10 +44,8 @@ class SolverTarget:
         instance = job.source.instance()
         began = time.perf_counter()
         plan = self._plan(instance, job)
-        per_vehicle, per_request = penalties(instance)
-        fleet = per_vehicle * plan.vehicles if self.objective == "fleet" else 0.0
         return Outcome(
-            value=plan.cost + fleet + per_request * _avoidably_unserved(instance, plan),
+            value=value_of(instance, plan, self.objective),
             cost=plan.cost,
             unserved=len(plan.unserved),
             vehicles=plan.vehicles,
@@ -71,6 +69,13 @@ class SolverTarget:
             instance = generators.with_known(instance, self.simulate.known, job.seed)
         day: dict[str, Any] = {"policy": self.simulate.policy, "traffic": self.simulate.traffic}
         return gga.simulate(instance, config=config, budget=job.budget, objective=self.objective, seed=job.seed, **day)
+
+
+def value_of(instance: Instance, plan: Plan, objective: Objective) -> float:
+    """What studies and comparisons measure savings in: the plan's cost, plus its `penalties`."""
+    per_vehicle, per_request = penalties(instance)
+    fleet = per_vehicle * plan.vehicles if objective == "fleet" else 0.0
+    return plan.cost + fleet + per_request * _avoidably_unserved(instance, plan)
 
 
 def _avoidably_unserved(instance: Instance, plan: Plan) -> int:

@@ -1,3 +1,4 @@
+from dataclasses import replace
 from pathlib import Path
 
 import pandas as pd
@@ -6,6 +7,7 @@ import pytest
 import gga
 import tuning
 from generators import generate
+from tuning.verdict import in_words, interval
 
 QUICK = ("--work", 0.002, "--jobs", 1)
 DAYS = [generate("4d-mixed-wide-small", seed, 12) for seed in (1, 2)]
@@ -135,3 +137,38 @@ def test_the_function_refuses_an_output_under_a_file_before_solving(tmp_path, no
     (tmp_path / "taken").write_text("")
     with pytest.raises(gga.InputError, match="taken is a file"):
         tuning.compare(DAYS, jobs=1, out=tmp_path / "taken" / "result")
+
+
+def test_each_contender_has_its_paired_saving_over_the_first(run, logged):
+    days = [f"day{seed}.json" for seed in range(5)]
+    for seed, day in enumerate(days):
+        gga.write_instance(generate("4d-mixed-wide-small", seed, 30), day)
+    flags = (*days, "--with", "alns", "--with", "gga", "--seeds", 2, *QUICK)
+    outcome = run("compare", *flags, "--out", "result")
+    costs = pd.read_csv("result/runs.csv").groupby(["contender", "instance"], sort=False)["cost"].mean()
+    savings = list(100 * (1 - costs["gga"] / costs["alns"]))
+    gain = interval(savings)
+    assert gain.low < gain.mean < gain.high
+    assert list(pd.read_csv("result/instances.csv")["saving_pct"][1::2]) == pytest.approx(savings)
+    assert f"gga {in_words(gain.mean)}" in outcome.out and f"{gain.low:.2f}% to {gain.high:.2f}%" in outcome.out
+    columns = ["saving_pct", "saving_low_pct", "saving_high_pct", "paired_instances", "wins"]
+    expected = [gain.mean, gain.low, gain.high, 5, sum(saving > 0 for saving in savings)]
+    printed = pd.DataFrame(run("compare", *flags, "--json").json["table"])
+    for table in (pd.read_csv("result/table.csv"), logged[0][1], printed):
+        assert list(table[columns].iloc[1]) == pytest.approx(expected)
+        assert table["saving_pct"][0] == 0 and pd.isna(table["saving_low_pct"][0])
+
+
+def test_leaving_a_request_out_is_no_saving(monkeypatch):
+    solve = gga.solve
+
+    def careless(instance, config, **options):
+        if config.solver == "gga":
+            return solve(instance, config, **options)
+        plan = solve(replace(instance, requests=instance.requests[6:]), config, **options)
+        return replace(plan, unserved=tuple(gga.Unserved(request.id, "") for request in instance.requests[:6]))
+
+    monkeypatch.setattr("gga.solve", careless)
+    table = tuning.compare(DAYS, budget=gga.Budget(work=0.002), jobs=1).table
+    assert table["mean_cost"][1] < table["mean_cost"][0]
+    assert table["saving_pct"][1] < -100

@@ -27,6 +27,9 @@ COLUMNS = {
     "best_found": ("best on", "d"),
     "mean_work": ("work", ".2f"),
     "mean_seconds": ("seconds", ".2f"),
+    "saving_pct": ("saving %", "z.2f"),
+    "saving_low_pct": ("low", "z.2f"),
+    "saving_high_pct": ("high", "z.2f"),
 }
 """The heading and the number format of each column of the contenders' table."""
 
@@ -55,7 +58,8 @@ def compare(
 ) -> None:
     """Compare solvers and configurations on instances.
 
-    Under --iterations, the others get the work that the first contender spent. The result is logged to MLflow.
+    Each contender's saving over the first is given with its interval. Under --iterations, the others get the work
+    that the first spent. The result is logged to MLflow.
     """
     from tuning.comparison import side_by_side as comparison
 
@@ -78,19 +82,20 @@ def compare(
         )
     if as_json:
         tables = {name: json.loads(frame.to_json(orient="records")) for name, frame in vars(result).items()}
-        output.print_json({"format": "ggatune.comparison/1", **tables})
+        output.print_json({"format": "ggatune.comparison/2", **tables})
     else:
         _print(result)
         output.say(f"\nMeans over runs. Gaps are to {reference or 'the best plan that any run found'}.")
+        _print_savings(result, objective)
     if out:
         log.info("wrote table.csv, instances.csv and runs.csv to %s", out)
 
 
 def _print(result: "Comparison") -> None:
-    headers = ["instance", "contender", "cost", "vehicles", "unserved", "reference", "gap %"]
+    headers = ["instance", "contender", "cost", "vehicles", "unserved", "reference", "gap %", "saving %"]
     rows = [
         [row.instance, row.contender, *(_cell(number, "z.2f") for number in row[2:])]
-        for row in result.instances[[*headers[:-1], "gap_pct"]].itertuples(index=False)
+        for row in result.instances[[*headers[:-2], "gap_pct", "saving_pct"]].itertuples(index=False)
     ]
     output.print_table(headers, rows, left=2)
     output.say()
@@ -99,6 +104,30 @@ def _print(result: "Comparison") -> None:
         for row in result.table.to_dict("records")
     ]
     output.print_table(["contender", *(heading for heading, _ in COLUMNS.values())], rows)
+
+
+def _print_savings(result: "Comparison", objective: str) -> None:
+    """How each contender stands to the first, in a sentence."""
+    from tuning.verdict import FEWEST_TEST_INSTANCES, in_words
+
+    first, *others = result.table.to_dict("records")
+    if not others:
+        return
+    penalised = objective == "fleet" or result.table["mean_unserved"].nunique() > 1
+    penalties = f", with penalties for {'vehicles and ' * (objective == 'fleet')}unserved requests" if penalised else ""
+    output.say(f"Against {first['contender']}, paired by instance{penalties}:")
+    for row in others:
+        mean, low, high = row["saving_pct"], row["saving_low_pct"], row["saving_high_pct"]
+        if math.isnan(mean):
+            output.say(f"  {row['contender']} has no instance on which the two can be compared.")
+            continue
+        if math.isnan(low):
+            certainty = f"An interval needs {FEWEST_TEST_INSTANCES} instances."
+        else:
+            meaning = "proves a gain" if low > 0 else "proves a loss" if high < 0 else "proves no difference"
+            certainty = f"The saving's 95% interval, {low:z.2f}% to {high:z.2f}%, {meaning}."
+        wins = f"is better on {row['wins']} of {row['paired_instances']}"
+        output.say(f"  {row['contender']} {in_words(mean)}, and {wins}. {certainty}")
 
 
 def _cell(number: float, style: str) -> str:
