@@ -1,6 +1,7 @@
 """A class's configuration as a TOML file, following the verdict."""
 
 import logging
+import shlex
 from dataclasses import asdict
 from pathlib import Path
 from typing import Any
@@ -14,6 +15,7 @@ from gga.solvers.parameter import Params
 from tuning.record.results import ClassResult, StudyResult, read_results
 from tuning.space import overlay
 from tuning.verdict import Gain
+from tuning.workers.irace_runner import arguments
 
 log = logging.getLogger(__name__)
 
@@ -87,11 +89,20 @@ def _document(study: StudyResult, result: ClassResult) -> dict[str, Any]:
     tuned_for |= {key: target[key] for key in ("function", "command", "simulate") if key in target}
     tuned_for |= {"version": study.version, "verdict": result.verdict, "gain": _known(result.gain)}
     tuned_for["against"] = {approach: _known(gain) for approach, gain in result.against.items() if approach != "tuned"}
+    if (words := runner_arguments(study, result)) is not None:
+        tuned_for["arguments"] = words
     if result.idle:
         tuned_for["idle"] = list(result.idle)
     if "solver" in target:
         tuned_for |= {"features": result.features, "start": {"name": result.start_name, "params": result.base}}
     return _configuration(study, result, result.params) | {"tuned_for": tuned_for}
+
+
+def runner_arguments(study: StudyResult, result: ClassResult) -> str | None:
+    """For an irace scenario, the exported parameters as its runner gets them, ready for a shell; else None."""
+    if "switches" not in study.target:
+        return None
+    return shlex.join(arguments(study.target["switches"], result.params))
 
 
 def _known(gain: Gain) -> dict[str, float]:

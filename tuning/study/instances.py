@@ -131,10 +131,11 @@ def _file(name: str, path: Path, fleet: Path | None, read: bool) -> Source:
             first, reason = next(iter(reasons.items()))
             more = f" (and {len(reasons) - 1} more)" if len(reasons) > 1 else ""
             log.warning("%s: no vehicle can serve request %s alone: %s%s", path, first, reason, more)
-    return Source(name, _digest(path) + (f", fleet {_digest(fleet)}" if fleet else ""), path, pickled)
+    return Source(name, digest(path) + (f", fleet {digest(fleet)}" if fleet else ""), path, pickled)
 
 
-def _digest(path: Path) -> str:
+def digest(path: Path) -> str:
+    """A fingerprint of a file's content. Raises InputError if it cannot be read."""
     try:
         with path.open("rb") as file:
             return f"sha256 {hashlib.file_digest(file, 'sha256').hexdigest()[:16]}"

@@ -12,6 +12,7 @@ from gga.solvers.config import Config, load_config, preset_names
 from tuning.identity import config_id, file_stem, preset_id
 from tuning.records import Known
 from tuning.study.instances import InstanceClass, gather
+from tuning.study.irace.scenario import is_scenario
 from tuning.study.notes import each_once
 from tuning.study.schema import MOST_TRIALS, StudyFile, Tuner, parameter_to_table, parse_study
 from tuning.study.subject import Subject, about, started_from, subject_of
@@ -101,8 +102,12 @@ def _described(preset: Config) -> dict[str, Any]:
 
 
 def load_study(study: str | Path) -> Study:
-    """A study from a TOML file, or a shipped one by its name. Raises InputError for whatever is wrong with it."""
+    """A study from a TOML file or an irace scenario, or a shipped one by its name. Raises InputError if faulty."""
     path = _find(study)
+    if is_scenario(path):
+        from tuning.study.irace.study import read_scenario  # which needs `Study`
+
+        return read_scenario(path)
     file = parse_study(read_toml(path), path)
     folder = path.absolute().parent
     with about(path), each_once():

@@ -17,7 +17,9 @@ if TYPE_CHECKING:
 
 
 def tune(
-    study: Annotated[str, Argument(metavar="STUDY", help="A TOML file, or a shipped study such as quickstart.")],
+    study: Annotated[
+        str, Argument(metavar="STUDY", help="A TOML file, an irace scenario, or a shipped study such as quickstart.")
+    ],
     out: Annotated[
         Path | None, Option("--out", metavar="DIR", help="The study's folder. By default studies/<name>.")
     ] = None,
@@ -35,6 +37,7 @@ def tune(
 ) -> None:
     """Tune a solver for each class of a study. The same command again resumes it."""
     import tuning
+    from tuning.record.exports import runner_arguments
 
     require_folder(out)
     if dry_run:
@@ -56,6 +59,8 @@ def tune(
         raise
     for result in results.classes:
         _print_class(result, fleet=results.target.get("objective") == "fleet")
+        if arguments := runner_arguments(results, result):
+            say(f"  The export, as the runner's arguments:\n  {arguments}\n")
     _print_next(results, tracking_uri)
 
 

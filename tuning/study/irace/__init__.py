@@ -1,0 +1,1 @@
+"""An irace scenario, with its parameter file, instances and initial configurations, as a `Study`."""
