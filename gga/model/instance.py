@@ -195,8 +195,11 @@ class Request:
     @property
     def stops(self) -> tuple[tuple[Action, Stop], ...]:
         """Its pickup and its delivery, or the one that it has, each with its action."""
-        ends: tuple[tuple[Action, Stop | None], ...] = (("pickup", self.pickup), ("delivery", self.delivery))
-        return tuple((action, stop) for action, stop in ends if stop is not None)
+        if self.pickup is None:
+            return () if self.delivery is None else (("delivery", self.delivery),)
+        if self.delivery is None:
+            return (("pickup", self.pickup),)
+        return ("pickup", self.pickup), ("delivery", self.delivery)
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)

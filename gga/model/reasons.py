@@ -109,7 +109,9 @@ def _reason(travel: Travel, names: Names, request: Request, allowed: Sequence[Ve
 def _missing_skills(request: Request, allowed: Sequence[Vehicle]) -> str:
     offered = {skill for vehicle in allowed for skill in vehicle.skills}
     if lacking := [skill for skill in request.skills if skill not in offered]:
-        return f"skills: no allowed vehicle has {' or '.join(map(quote, lacking))}"
+        meant = [skill for skill in sorted(offered) if skill.casefold().strip() == lacking[0].casefold().strip()]
+        hint = f"; did you mean {quote(meant[0])}?" if meant else ""
+        return f"skills: no allowed vehicle has {' or '.join(map(quote, lacking))}{hint}"
     return f"skills: no allowed vehicle has {' and '.join(map(quote, request.skills))} together"
 
 

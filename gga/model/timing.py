@@ -53,7 +53,7 @@ def best_timing(vehicle: Vehicle, stops: Sequence[Stop], legs: Sequence[float]) 
     Returns:
         The schedule, or None if there is no legal one.
     """
-    if vehicle.cost_per_time > 0 or vehicle.max_duration < math.inf:
+    if _time_counts(vehicle):
         shortest = _search(vehicle, stops, legs, may_wait=True)
         in_limit = shortest is not None and not _after(shortest.back, shortest.leave + vehicle.max_duration)
         return shortest if in_limit else None
@@ -75,9 +75,11 @@ def timing_around(
 
 def nearest_timing(vehicle: Vehicle, stops: Sequence[Stop], legs: Sequence[float]) -> Timing:
     """The best legal schedule or, where there is none, one in which the checker will find the true obstacle."""
-    timing = best_timing(vehicle, stops, legs)
-    if timing is None and vehicle.max_duration < math.inf:
-        timing = _search(vehicle, stops, legs, may_wait=True)
+    timing = None
+    if _time_counts(vehicle):
+        timing = _search(vehicle, stops, legs, may_wait=True)  # however long
+    elif vehicle.breaks:
+        timing = best_timing(vehicle, stops, legs)
     return timing or plain_timing(vehicle, stops, legs)
 
 
@@ -93,7 +95,7 @@ def plain_timing(vehicle: Vehicle, stops: Sequence[Stop], legs: Sequence[float])
             arrival, ready, breaks = _drive(vehicle, clock, leg, rests)
             start = ready if stop is None else _first_start(stop, ready)
             finish = start if stop is None else start + stop.service
-            if not any(_after(finish, vehicle.breaks[index].window[1]) for index in owed):
+            if not owed or not any(_after(finish, vehicle.breaks[index].window[1]) for index in owed):
                 break
             rests.append(owed.pop(0))
         arrivals.append(arrival)
@@ -104,6 +106,10 @@ def plain_timing(vehicle: Vehicle, stops: Sequence[Stop], legs: Sequence[float])
     if starts[0] > arrivals[0] and first_leg_is_clear and not vehicle.under_way:
         leave, arrivals[0] = max(leave, starts[0] - legs[0]), starts[0]
     return Timing(leave, tuple(arrivals[:-1]), tuple(starts[:-1]), clock, tuple(taken))
+
+
+def _time_counts(vehicle: Vehicle) -> bool:
+    return vehicle.cost_per_time > 0 or vehicle.max_duration < math.inf
 
 
 def _after(time: float, bound: float) -> bool:

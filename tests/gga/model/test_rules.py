@@ -110,6 +110,7 @@ def two_vans(one, other, **order):
     ("instance", "reason"),
     [
         (monday(order={"skills": ["crane"]}), "skills: no allowed vehicle has 'crane'"),
+        (monday(van={"skills": ["crane"]}, order={"skills": ["Crane"]}), "has 'Crane'; did you mean 'crane'?"),
         (two_vans({"skills": ["a"]}, {"skills": ["b"]}, skills=["a", "b"]), "has 'a' and 'b' together"),
         (
             two_vans({"skills": ["a"], "capacity": 1}, {}, skills=["a"]),
