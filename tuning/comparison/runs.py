@@ -20,8 +20,8 @@ from tuning.measures import equal_work
 from tuning.records import Outcome
 from tuning.running.run_queue import Runner
 from tuning.workers.job import Job
+from tuning.workers.plan_value import value_of
 from tuning.workers.pool import LocalPool
-from tuning.workers.solver_target import value_of
 from tuning.workers.source import Source
 
 log = logging.getLogger(__name__)

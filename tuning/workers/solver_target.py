@@ -6,11 +6,11 @@ from typing import TYPE_CHECKING, Any
 
 from gga.model.instance import Instance
 from gga.model.plan import Objective, Plan
-from gga.model.reasons import why_unservable
 from gga.solvers.budget import Budget
 from tuning.records import Outcome
 from tuning.space import overlay
 from tuning.workers.job import Job
+from tuning.workers.plan_value import value_of
 
 if TYPE_CHECKING:
     from gga.solvers.config import Config
@@ -69,30 +69,3 @@ class SolverTarget:
             instance = generators.with_known(instance, self.simulate.known, job.seed)
         day: dict[str, Any] = {"policy": self.simulate.policy, "traffic": self.simulate.traffic}
         return gga.simulate(instance, config=config, budget=job.budget, objective=self.objective, seed=job.seed, **day)
-
-
-def value_of(instance: Instance, plan: Plan, objective: Objective) -> float:
-    """What studies and comparisons measure savings in: the plan's cost, plus its `penalties`."""
-    per_vehicle, per_request = penalties(instance)
-    fleet = per_vehicle * plan.vehicles if objective == "fleet" else 0.0
-    return plan.cost + fleet + per_request * _avoidably_unserved(instance, plan)
-
-
-def _avoidably_unserved(instance: Instance, plan: Plan) -> int:
-    """A request that no vehicle can serve would add the same to every run, and so shrink every saving in percent."""
-    left = {entry.request for entry in plan.unserved}
-    if not left:
-        return 0
-    return len(left) - len(why_unservable(instance, [request for request in instance.requests if request.id in left]))
-
-
-def penalties(instance: Instance) -> tuple[float, float]:
-    """For a vehicle under the objective `fleet`, and for an unserved request.
-
-    Both are multiples of the dearest trip that one request could need: a vehicle of its own, and three longest legs.
-    """
-    from gga.model.travel import matrices
-
-    longest = float(matrices(instance)[0].max(initial=0.0))
-    trip = max((v.fixed_cost + 3 * v.cost_per_distance * longest for v in instance.vehicles), default=0.0) or 1.0
-    return 2 * trip, 10 * trip

@@ -13,7 +13,7 @@ import tuning
 from tests.tuning.studies import days, rows, run, write_study
 from tuning.cli import main
 from tuning.study.loading import load_study
-from tuning.workers.solver_target import penalties
+from tuning.workers.plan_value import penalties
 
 TINY = [{"name": "tiny", "generate": {"class": "4d-mixed-wide-small", "train": 2, "test": 2, "requests": 12}}]
 

@@ -1,0 +1,64 @@
+import math
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+import gga
+from gga.model.ranking import rank
+from gga.model.schedule import build_plan
+from tests.gga.model.samples import ORDER, monday
+from tuning.workers.plan_value import penalties, value_of
+
+
+def serving(instance, *names):
+    plan = build_plan(instance, [("van", [(name, "pickup"), (name, "delivery")]) for name in names])
+    assert gga.check(instance, plan).ok
+    return plan
+
+
+def value(instance, *names):
+    return value_of(instance, serving(instance, *names), "cost")
+
+
+def test_without_rules_an_unserved_request_costs_ten_dearest_trips():
+    assert (value(monday(), "r1"), value(monday())) == (70, 10 * (50 + 3 * 10))
+
+
+@pytest.mark.parametrize("scale", [1, 1000])
+def test_values_are_in_the_order_of_the_ranking(scale):
+    rules = {
+        "a": {},
+        "b": {},
+        "c": {},
+        "low": {"priority": scale},
+        "high": {"priority": 2 * scale},
+        "p": {"prize": 9e3},
+    }
+    instance = monday(van={"count": 9}, requests=tuple(replace(ORDER, id=name, **rules[name]) for name in rules))
+    choices = [list(rules), ["a", "b", "c", "low", "high"], ["a", "b", "low", "high", "p"], ["low", "high"]]
+    choices += [["a", "b", "c", "high", "p"], ["high"], ["a", "b", "c", "low", "p"], []]
+    ranks = [rank(instance, serving(instance, *names)) for names in choices]
+    values = [value(instance, *names) for names in choices]
+    assert ranks == sorted(ranks)
+    assert values == sorted(set(values))
+
+
+def test_a_prize_is_all_that_leaving_its_request_out_costs():
+    assert value(monday(order={"prize": 12})) == 12
+
+
+@pytest.mark.parametrize("rule", [{}, {"prize": 12}, {"priority": 3}])
+def test_a_request_that_no_vehicle_can_serve_adds_nothing(rule):
+    assert value(monday(requests=(ORDER, replace(ORDER, id="piano", quantity=99, **rule))), "r1") == 70
+
+
+@pytest.mark.parametrize("wage", ["cost_per_time", "cost_per_driving_time"])
+def test_leaving_a_request_out_does_not_pay_where_only_time_costs(wage):
+    van = {"fixed_cost": 0, "cost_per_distance": 0, wage: 100, "shift": (0, 9000)}
+    instance = monday(van=van, order={"delivery": gga.Stop("shop", (8000, 8100))})
+    assert value(instance) > value(instance, "r1") > 0
+
+
+def test_a_missing_road_is_not_the_longest_leg():
+    assert penalties(monday(distances=np.array([[0, 5, math.inf], [5, 0, 5], [10, 5, 0]]))) == penalties(monday())
