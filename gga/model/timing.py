@@ -7,6 +7,7 @@ along the route and keeps those choices that no other beats in both `earliest` a
 
 import math
 from collections.abc import Iterator, Sequence
+from itertools import pairwise
 from typing import NamedTuple
 
 from gga.model.instance import Stop, Vehicle, Window
@@ -128,8 +129,9 @@ def _first_start(stop: Stop, ready: float) -> float:
 def _search(vehicle: Vehicle, stops: Sequence[Stop], legs: Sequence[float], *, may_wait: bool) -> Timing | None:
     """The shortest schedule if the vehicle `may_wait` before it leaves, and otherwise the one that is back first."""
     best: tuple[tuple[float, float], float, _Label] | None = None
-    for first_leave, last_back, due in _cases(vehicle):
-        last_leave = math.inf if may_wait and not vehicle.under_way else first_leave
+    for (first_leave, last_leave), last_back, due in _cases(vehicle):
+        if vehicle.under_way or not may_wait:
+            last_leave = first_leave
         departure = _Label(busy=0.0, earliest=first_leave, last_leave=last_leave)
         for label in _labels_at_end(vehicle, stops, legs, departure, due, last_back):
             leave = max(first_leave, min(label.last_leave, label.earliest - label.busy))
@@ -140,16 +142,16 @@ def _search(vehicle: Vehicle, stops: Sequence[Stop], legs: Sequence[float], *, m
     return None if best is None else _follow(vehicle, stops, legs, best[1], best[2])
 
 
-def _cases(vehicle: Vehicle) -> Iterator[tuple[float, float, list[int]]]:
-    """Each way to be spared breaks: the first time to leave, the last to be back, and the breaks that remain due."""
+def _cases(vehicle: Vehicle) -> Iterator[tuple[Window, float, list[int]]]:
+    """Each way to be spared breaks: when to leave, the last time to be back, and the breaks that remain due."""
     opens, closes = map(float, vehicle.shift)
     over = [rest.window[0] + rest.duration for rest in vehicle.breaks]
     later = [] if vehicle.under_way else [time for time in over if opens < time <= closes]
-    for first_leave in sorted({opens, *later}):
+    for first_leave, last_leave in pairwise([*sorted({opens, *later}), math.inf]):
         ahead = {index: rest.window[1] for index, rest in enumerate(vehicle.breaks) if _after(over[index], first_leave)}
         sooner = [time for time in ahead.values() if time < closes]
         for last_back in sorted({*sooner, closes}):
-            yield first_leave, last_back, [index for index, time in ahead.items() if time < last_back]
+            yield (first_leave, last_leave), last_back, [index for index, time in ahead.items() if time < last_back]
 
 
 def _labels_at_end(
@@ -157,6 +159,7 @@ def _labels_at_end(
 ) -> list[_Label]:
     """The unbeaten ways to serve all stops, take all breaks that are `due`, and be back in time."""
     fronts: list[list[_Label]] = [[departure], *([] for _ in due)]  # by the number of breaks taken
+    next_break_closes = [vehicle.breaks[index].window[1] for index in due] + [math.inf]
     end = Stop("", (-math.inf, last_back))
     for stop, leg in zip([*stops, end], legs, strict=True):
         may_rest = stop is not end or vehicle.end is not None
@@ -165,8 +168,10 @@ def _labels_at_end(
         for taken, front in enumerate(fronts):
             for label in front:
                 for ready in _ways_to_drive(vehicle, label, leg, due[taken:] if may_rest else []):
-                    for served in _ways_to_serve(ready, windows, stop.service, last_back):
-                        _admit(reached[taken + len(ready.rests)], served)
+                    now_taken = taken + len(ready.rests)
+                    deadline = min(last_back, next_break_closes[now_taken])
+                    for served in _ways_to_serve(ready, windows, stop.service, deadline):
+                        _admit(reached[now_taken], served)
         fronts = reached
         if not any(fronts):
             break
@@ -189,10 +194,11 @@ def _ways_to_drive(vehicle: Vehicle, label: _Label, leg: float, due: list[int]) 
         yield _Label(label.busy + leg + resting, ready, last_leave, rests=due[:count], previous=label)
 
 
-def _ways_to_serve(ready: _Label, windows: Sequence[Window], service: float, last_back: float) -> Iterator[_Label]:
+def _ways_to_serve(ready: _Label, windows: Sequence[Window], service: float, deadline: float) -> Iterator[_Label]:
+    """The service in each window that is worth trying, if it can end by the deadline."""
     for opens, closes in windows:
         finish = max(ready.earliest, opens) + service
-        if _after(finish, last_back):
+        if _after(finish, deadline):
             return
         if _after(ready.earliest, closes):
             continue
