@@ -75,19 +75,25 @@ def _shaw_removal(search: Search, count: int) -> None:
 
 @kernel
 def _price_removals(search: Search, slot: int) -> None:
-    """Put into `values` what removing each of a route's requests would save."""
+    """Put into `values` what removing each of a route's requests would save. Of time, only driving is counted."""
     problem, visits, route = search.problem, search.routes.visits, search.routes.table[slot]
-    rate = problem.kinds[route.kind].rate
+    kind = problem.kinds[route.kind]
     for i in range(route.first + 1, route.first + route.size + 1):
-        before, visit, after = visits[i - 1], visits[i], visits[i + 1]
-        request = visit.stop >> 1
-        saving = rate * (before.leg + visit.leg - problem.distance[before.location, after.location])
+        stop, after = visits[i].stop, visits[i + 1].location
+        request = stop >> 1
+        together = stop & 1 and visits[i - 1].stop == stop - 1
+        origin = i - 2 if together else i - 1
+        distance = driving = 0.0
+        for k in range(origin, i + 1):
+            distance += visits[k].leg
+            driving += visits[k].drive
+        saving = kind.rate * (distance - problem.distance[visits[origin].location, after])
+        if problem.has_rules:
+            direct = problem.time[visits[origin].location, after] * kind.pace
+            saving += (kind.driving_rate + kind.wage) * (driving - direct)
         if route.requests == 1:
             saving = route.cost
-        elif visit.stop & 1 and before.stop == visit.stop - 1:
-            origin = visits[i - 2]
-            saving = rate * (origin.leg + before.leg + visit.leg - problem.distance[origin.location, after.location])
-        elif visit.stop & 1 and problem.requests[request].has_pickup:
+        elif stop & 1 and not together and problem.requests[request].paired:
             saving += search.values[request]
         search.values[request] = saving
     search.work += work.REFRESH * route.size

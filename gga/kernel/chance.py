@@ -34,6 +34,14 @@ def happens(search: Search, chance: float) -> bool:
 
 
 @inline
+def blinks(search: Search) -> bool:
+    """Whether to overlook a position. Only one that would be the best so far needs asking."""
+    overlooked = happens(search, search.blink)
+    search.blinked |= overlooked
+    return overlooked
+
+
+@inline
 def spin(search: Search, weights: Floats, count: int) -> int:
     """A roulette wheel over the first `count` weights; uniform if they are all 0."""
     total = 0.0

@@ -7,7 +7,7 @@ from gga.kernel.insertion import scan_all, scan_fleet, scan_route
 from gga.kernel.native.jit import call_at, inline, kernel
 from gga.kernel.operators import Construction, Group
 from gga.kernel.plans import finish_assembly, start_assembly
-from gga.kernel.repair import insert_by_regret, insert_in_order
+from gga.kernel.repair import end_boldness, insert_by_regret, insert_in_order
 from gga.kernel.routes import place, unlist
 from gga.kernel.state import NONE, Search
 
@@ -65,6 +65,7 @@ def construct(search: Search) -> None:
     routes = search.routes
     finish_assembly(search, start_assembly(search))
     shuffle(search, routes.pending, 0, routes.waiting)
+    search.ranked, search.bold = search.problem.has_tiers, search.problem.has_prizes
     method = _next_method(search)
     apply(search, Group.construction, method)
     if method == Construction.best:
@@ -79,3 +80,4 @@ def construct(search: Search) -> None:
     elif method >= Construction.earliest_window:
         call_at(search.paper_operators, search, Group.construction.value, method)
     insert_in_order(search)
+    end_boldness(search, True)

@@ -6,8 +6,9 @@ from gga.kernel import work
 from gga.kernel.chance import below, happens, share_spent, uniform
 from gga.kernel.columns import pool_route
 from gga.kernel.native.jit import inline, kernel
-from gga.kernel.operators import Group, Move
+from gga.kernel.operators import Group, Move, Prizes
 from gga.kernel.plans import BEST, fitness, keep_if_best, plan_hash
+from gga.kernel.prizes import retry_near, venture
 from gga.kernel.rollback import begin, commit, roll_back
 from gga.kernel.routes import dissolve
 from gga.kernel.state import NONE, Search
@@ -26,12 +27,15 @@ RETRIED = 6
 LONGEST_CLOSED = 40
 """The most stops of a route that a step closes."""
 
+VENTURING, VENTURES_SHARE = 0.2, 0.15
+"""With prizes: the chance that a step is a venture, as long as ventures have had less than this share of the work."""
+
 
 @inline
 def _temperature(search: Search, start: float, spent: float) -> float:
     """Falls geometrically from `start` to the end temperature, both in units of the best plan's cost per stop."""
     best = search.plans.summary[BEST]
-    scale = abs(best.cost) / max(1, len(search.problem.stops) - 2 * best.unserved)
+    scale = abs(best.cost - best.forgone) / max(1, len(search.problem.stops) - 2 * best.unserved)
     return scale * start ** (1 - spent) * search.settings.end_temperature**spent + 1e-12
 
 
@@ -60,7 +64,7 @@ def _step(search: Search, centre: int, heat: float) -> bool:
     before, mixed = fitness(search), len(problem.kinds) > 1
     threshold = before - heat * log(1 - uniform(search))
     begin(search)
-    first = _retry_some(search)
+    first = retry_near(search, centre, RETRIED) if problem.has_prizes and happens(search, 0.8) else _retry_some(search)
     move, slot = Move.strings, routes.slot_of[centre >> 1]
     if slot != NONE and routes.table[slot].size <= LONGEST_CLOSED and happens(search, settings.close_rate):
         move = Move.close_route
@@ -92,13 +96,34 @@ def _step(search: Search, centre: int, heat: float) -> bool:
 
 
 @kernel
+def _step_with_prizes(search: Search, centre: int, heat: float) -> bool:
+    """Now and then a venture takes the place of a step."""
+    search.work += 3 * work.COPY * search.routes.waiting  # the fitness is summed over the unserved, who may be many
+    if search.ventured > VENTURES_SHARE * search.work or not happens(search, VENTURING):
+        return _step(search, centre, heat) != 0
+    before, started = fitness(search), search.work
+    begin(search)
+    venture(search, centre)
+    after = fitness(search)
+    accepted = after < before - heat * log(1 - uniform(search))
+    if accepted:
+        commit(search)
+    else:
+        roll_back(search)
+    search.uses[Group.prizes.value, Prizes.venture.value] += 1
+    search.successes[Group.prizes.value, Prizes.venture.value] += after < before - 1e-9
+    search.ventured += search.work - started
+    return accepted
+
+
+@kernel
 def _take_steps(search: Search, steps: int, heat: float, focused: int) -> None:
     """Around the first `focused` requests of `focus`, or anywhere if that is 0."""
     stops = len(search.problem.stops)
     search.blink = search.settings.blink_rate
     for _ in range(steps):
         centre = 2 * search.focus[below(search, focused)] + below(search, 2) if focused else below(search, stops)
-        accepted = _step(search, centre, heat)
+        accepted = _step_with_prizes(search, centre, heat) if search.problem.has_prizes else _step(search, centre, heat)
         # Storing a plan costs as much as the instance is large, so on a large one not every new best is stored.
         if accepted and search.work - search.stored > 4 * work.COPY * stops and keep_if_best(search):
             search.stored = search.work

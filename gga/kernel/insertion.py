@@ -3,8 +3,10 @@
 from math import inf
 
 from gga.kernel import work
-from gga.kernel.chance import happens, new_stamp
+from gga.kernel.chance import blinks, new_stamp
 from gga.kernel.native.jit import inline, kernel
+from gga.kernel.rules.positions import scan_under_rules
+from gga.kernel.rules.pricing import price_alone
 from gga.kernel.state import NONE, Search
 
 
@@ -19,7 +21,7 @@ def price_lone_routes(search: Search) -> None:
             kind = problem.kinds[k]
             fits = problem.allowed[goods.group, k] != 0 and goods.quantity <= kind.capacity
             here, time, distance = kind.start, kind.opens, 0.0
-            for s in range(2 * request + (0 if goods.has_pickup else 1), 2 * request + 2):
+            for s in range(2 * request + (0 if goods.paired else 1), 2 * request + 2):
                 stop = problem.stops[s]
                 time = max(time + problem.time[here, stop.location] * kind.pace, stop.opens)
                 fits = fits and time <= stop.closes
@@ -28,17 +30,11 @@ def price_lone_routes(search: Search) -> None:
                 here = stop.location
             fits = fits and time + problem.time[here, kind.end] * kind.pace <= kind.closes
             cost = kind.opening + kind.rate * (distance + problem.distance[here, kind.end])
+            if fits and problem.has_rules:
+                cost = price_alone(search, request, k)
             problem.alone[request, k] = cost + kind.counted * problem.route_charge if fits else inf
             goods.cheapest_alone = min(goods.cheapest_alone, problem.alone[request, k])
     search.work += 4 * work.REFRESH * problem.alone.size
-
-
-@inline
-def _blinks(search: Search) -> bool:
-    """Whether to overlook a position. Only one that would be the best so far needs asking."""
-    overlooked = happens(search, search.blink)
-    search.blinked |= overlooked
-    return overlooked
 
 
 @inline
@@ -57,7 +53,7 @@ def _scan_delivery(search: Search, request: int, slot: int, best: float) -> floa
         if detour < best:
             begins = max(here.departure + problem.time_back[d, here.location] * kind.pace, delivery.opens)
             arrival = begins + delivery.service + problem.time[d, there.location] * kind.pace
-            if begins <= delivery.closes and arrival <= there.latest and not _blinks(search):
+            if begins <= delivery.closes and arrival <= there.latest and not blinks(search):
                 best = detour
                 search.found_pickup, search.found_delivery = 0, j - route.first
     search.work += work.POSITION * tried
@@ -109,7 +105,7 @@ def _scan_pair(search: Search, request: int, slot: int, best: float) -> float:
         if cost < best:
             begins = max(departure + goods.direct_time * pace, delivery.opens)
             back = begins + delivery.service + time_from_d[there.location] * pace
-            if begins <= delivery.closes and back <= there.latest and not _blinks(search):
+            if begins <= delivery.closes and back <= there.latest and not blinks(search):
                 best = cost
                 search.found_pickup = search.found_delivery = i - first
 
@@ -144,7 +140,7 @@ def _scan_pair(search: Search, request: int, slot: int, best: float) -> float:
                 after = visits[j + 1]
                 begins = max(departure + time_to_d[visit.location] * pace, delivery.opens)
                 back = begins + delivery.service + time_from_d[after.location] * pace
-                if begins <= delivery.closes and back <= after.latest and not _blinks(search):
+                if begins <= delivery.closes and back <= after.latest and not blinks(search):
                     best = cost
                     search.found_pickup, search.found_delivery = i - first, j - first
             arrival = departure + visit.drive
@@ -160,13 +156,12 @@ def scan_route(search: Search, request: int, slot: int, bound: float) -> float:
     search.work += work.ROUTE
     if route.size == 0 or goods.quantity > kind.capacity or not problem.allowed[goods.group, route.kind]:
         return inf
+    if problem.has_rules:
+        return scan_under_rules(search, request, slot, bound)
     if kind.rate == 0 and bound <= 0:
         return inf
     limit = bound / kind.rate
-    if goods.has_pickup:
-        detour = _scan_pair(search, request, slot, limit)
-    else:
-        detour = _scan_delivery(search, request, slot, limit)
+    detour = _scan_pair(search, request, slot, limit) if goods.paired else _scan_delivery(search, request, slot, limit)
     if detour >= limit:
         return inf
     search.found_slot = slot

@@ -65,6 +65,12 @@ class Move(IntEnum):
     partition = 5
 
 
+class Prizes(IntEnum):
+    """Operators that an instance with prizes switches on."""
+
+    venture = 0
+
+
 class Group(IntEnum):
     construction = 0
     crossover = 1
@@ -74,11 +80,11 @@ class Group(IntEnum):
     removal = 5
     noise = 6
     move = 7
+    prizes = 8
 
 
-OPTIONS: dict[Group, type[IntEnum]] = dict(
-    zip(Group, (Construction, Crossover, VehicleMutation, RequestMutation, Repair, Removal, Noise, Move), strict=True)
-)
+_ENUMS = (Construction, Crossover, VehicleMutation, RequestMutation, Repair, Removal, Noise, Move, Prizes)
+OPTIONS: dict[Group, type[IntEnum]] = dict(zip(Group, _ENUMS, strict=True))
 
 
 FROM_PAPERS = {

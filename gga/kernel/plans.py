@@ -1,20 +1,16 @@
 """Rating the plan in hand, storing it in a row of `Plans`, and loading it again."""
 
+from math import inf
+
 from gga.kernel import work
 from gga.kernel.chance import new_stamp
 from gga.kernel.native.jit import inline, kernel
-from gga.kernel.routes import book, open_route, refresh, route_hash, set_stop, sweep, tidy
+from gga.kernel.routes import book, open_route, refresh, route_hash, sweep, tidy
+from gga.kernel.stakes import penalty
 from gga.kernel.state import NONE, Search
+from gga.kernel.visits import set_stop
 
 BEST = 0
-REQUIRED_PENALTY = 100.0
-"""How many other unserved requests a required one weighs in the fitness. In the ranking it outweighs them all."""
-
-
-@inline
-def penalty(search: Search, request: int) -> float:
-    problem = search.problem
-    return problem.penalty * (REQUIRED_PENALTY if problem.requests[request].required else 1.0)
 
 
 @kernel
@@ -29,13 +25,34 @@ def fitness(search: Search) -> float:
 
 @kernel
 def shortfall(search: Search) -> int:
-    """All that ranks before cost, as one number: required requests unserved, all unserved, and the fleet's size."""
+    """As one number: the required requests unserved, all unserved that have no prize, and the fleet's size."""
     problem, routes = search.problem, search.routes
-    required = 0
+    required = unserved = 0
     for i in range(routes.waiting):
-        required += problem.requests[routes.pending[i]].required
+        stake = problem.stakes[routes.pending[i]]
+        required += stake.required
+        unserved += stake.prize == inf
     base = len(problem.requests) + 1
-    return (required * base + routes.waiting) * base + (routes.counted if problem.route_charge > 0 else 0)
+    return (required * base + unserved) * base + (routes.counted if problem.route_charge > 0 else 0)
+
+
+@inline
+def _priority_left(search: Search) -> int:
+    """The sum of the priorities unserved."""
+    total = 0
+    for i in range(search.routes.waiting if search.problem.has_tiers else 0):
+        total += search.problem.stakes[search.routes.pending[i]].priority
+    return total
+
+
+@inline
+def _forgone(search: Search) -> float:
+    """The sum of the prizes unserved."""
+    total = 0.0
+    for i in range(search.routes.waiting if search.problem.has_prizes else 0):
+        prize = search.problem.stakes[search.routes.pending[i]].prize
+        total += prize if prize < inf else 0.0
+    return total
 
 
 @kernel
@@ -64,19 +81,27 @@ def store(search: Search, row: int) -> None:
         gene.kind, gene.cost, gene.hash = route.kind, route.cost, route.hash
         end += route.size
         routes.cost += route.cost
-    plan.routes, plan.counted, plan.unserved, plan.cost = routes.count, routes.counted, routes.waiting, routes.cost
-    plan.fitness, plan.shortfall = fitness(search), shortfall(search)
+    plan.routes, plan.counted, plan.unserved = routes.count, routes.counted, routes.waiting
+    plan.forgone = _forgone(search)
+    plan.cost = routes.cost + plan.forgone
+    plan.fitness, plan.priority, plan.shortfall = fitness(search), _priority_left(search), shortfall(search)
     search.work += work.COPY * end + work.GENE * routes.count
 
 
 @kernel
 def keep_if_best(search: Search) -> bool:
-    best, lack = search.plans.summary[BEST], shortfall(search)
-    if lack > best.shortfall or (lack == best.shortfall and search.routes.cost >= best.cost - 1e-11 * abs(best.cost)):
-        return False
-    store(search, BEST)
-    search.plans.improved = search.plans.bred
-    return True
+    """Store the plan in hand as the best if it ranks before that, and say whether it does."""
+    best, priority, lack = search.plans.summary[BEST], _priority_left(search), shortfall(search)
+    if priority != best.priority:
+        better = priority < best.priority
+    elif lack != best.shortfall:
+        better = lack < best.shortfall
+    else:
+        better = search.routes.cost + _forgone(search) < best.cost - 1e-11 * abs(best.cost)
+    if better:
+        store(search, BEST)
+        search.plans.improved = search.plans.bred
+    return better
 
 
 # A plan is assembled from stored routes: `start_assembly`, `take_gene` for each, `finish_assembly`. A route that is

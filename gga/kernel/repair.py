@@ -1,27 +1,44 @@
-"""Putting the pending requests back: by cost, by regret, or in random order. What fits nowhere stays pending."""
+"""Putting the pending requests back: by cost, by regret, or in random order.
+
+What fits nowhere stays pending, and so does what costs more than it is `worth`.
+"""
 
 from math import inf
 
 from gga.kernel import work
-from gga.kernel.chance import shuffle, uniform
+from gga.kernel.chance import happens, shuffle, uniform
 from gga.kernel.insertion import is_free, scan_all, scan_route
 from gga.kernel.native.jit import inline, kernel
 from gga.kernel.operators import Repair
+from gga.kernel.prizes import review_route
+from gga.kernel.ranking import sort
 from gga.kernel.routes import place, unlist
+from gga.kernel.stakes import draw_ranking, precedence, worth
 from gga.kernel.state import NONE, Search
 
 DEEPEST = 4
 """The highest k of a regret-k that does not look at all routes."""
 
+BOLD = 0.5
+"""Chance that a repair first serves all that it can, whatever the prizes, and then drops what does not pay."""
+
 
 @kernel
 def insert_in_order(search: Search) -> None:
-    """Each pending request in turn at its cheapest position, the required ones first."""
+    """Each pending request in turn at its cheapest position, by `precedence` and otherwise as they are listed."""
     routes = search.routes
-    for required in (True, False):
+    if search.ranked:
+        for i in range(routes.waiting):
+            search.items[i] = routes.pending[i]
+            search.keys[i] = i - routes.waiting * precedence(search, routes.pending[i])
+        sort(search, routes.waiting)
+        for i in range(routes.waiting):
+            routes.pending[i] = search.items[i]
+    for required in (1, 0):
         for i in range(routes.waiting):
             request = routes.pending[i]
-            if search.problem.requests[request].required == required and scan_all(search, request, inf) < inf:
+            due = search.problem.stakes[request].required == required
+            if due and scan_all(search, request, worth(search, request)) < inf:
                 place(search, request)
     unlist(search)
 
@@ -34,7 +51,7 @@ def _disturb(search: Search, cost: float, noise: float) -> float:
 @inline
 def _price(search: Search, request: int, slot: int, noise: float, tabu: bool) -> float:
     """What a route asks for a request. It need not say where a vehicle of the request's own is cheaper."""
-    cost = scan_route(search, request, slot, search.offers[request].alone + noise + 1e-9)
+    cost = scan_route(search, request, slot, min(search.offers[request].alone + noise + 1e-9, worth(search, request)))
     if cost == inf:
         return cost
     returns = tabu and search.routes.left[request] == slot
@@ -48,7 +65,7 @@ def _appraise(search: Search, request: int, depth: int) -> None:
     A free vehicle stands in for every dearer or missing option; with none free, the penalty does.
     """
     routes, offer, costs, lowest = search.routes, search.offers[request], search.costs[request], search.values
-    ceiling = offer.alone if offer.alone < inf else 3 * search.problem.penalty
+    ceiling = offer.alone if offer.alone < inf else min(3 * search.problem.penalty, worth(search, request))
     for k in range(DEEPEST):
         lowest[k] = ceiling
     offer.cost, offer.slot = offer.alone, NONE
@@ -78,7 +95,7 @@ def _tender(search: Search, request: int, depth: int, noise: float, tabu: bool) 
     offer.alone, offer.kind = inf, NONE
     for k in range(len(search.problem.kinds)):
         cost = search.problem.alone[request, k]
-        if cost - noise < offer.alone and is_free(search, k):
+        if cost - noise < offer.alone and cost < worth(search, request) and is_free(search, k):
             cost = _disturb(search, cost, noise)
             if cost < offer.alone:
                 offer.alone, offer.kind = cost, k
@@ -90,14 +107,14 @@ def _tender(search: Search, request: int, depth: int, noise: float, tabu: bool) 
 
 @inline
 def _most_urgent(search: Search) -> int:
-    """The place in the pending list of the request to insert next: required, then by regret, then by cost."""
+    """The place in the pending list of the request to insert next: by precedence, then regret, then cost."""
     routes = search.routes
-    chosen, required, regret, cost = NONE, False, -inf, inf
+    chosen, tier, regret, cost = NONE, 0, -inf, inf
     for i in range(routes.waiting):
-        offer, must = search.offers[routes.pending[i]], search.problem.requests[routes.pending[i]].required
+        offer, own_tier = search.offers[routes.pending[i]], precedence(search, routes.pending[i])
         ahead = offer.regret > regret or (offer.regret == regret and offer.cost < cost)
-        if offer.cost < inf and (must > required or (must == required and ahead)):
-            chosen, required, regret, cost = i, must, offer.regret, offer.cost
+        if offer.cost < inf and (own_tier > tier or (own_tier == tier and ahead)):
+            chosen, tier, regret, cost = i, own_tier, offer.regret, offer.cost
     search.work += 2 * work.CELL * routes.waiting + work.REQUEST
     return chosen
 
@@ -138,8 +155,27 @@ def insert_by_regret(search: Search, depth: int, noise: float, tabu: bool) -> No
 
 @kernel
 def repair(search: Search, option: int, noise: float, tabu: bool) -> None:
+    """Put the pending requests back by one of `Repair`."""
+    draw_ranking(search)
+    search.bold = search.problem.has_prizes and happens(search, BOLD)
     if option == Repair.random_order:
         shuffle(search, search.routes.pending, 0, search.routes.waiting)
         insert_in_order(search)
     else:
         insert_by_regret(search, 0 if option == Repair.regret_all else option + 1, noise, tabu)
+    end_boldness(search, False)
+
+
+@kernel
+def end_boldness(search: Search, everywhere: bool) -> None:
+    """If requests were served whatever their prizes, drop those that do not pay and fill the room that they leave.
+
+    Unless `everywhere`, only in the routes that have changed since the plan was stored or a step was kept.
+    """
+    routes = search.routes
+    if search.bold:
+        search.bold = 0
+        for i in range(routes.count):
+            if everywhere or routes.table[routes.order[i]].hash == 0:
+                review_route(search, routes.order[i])
+        insert_in_order(search)

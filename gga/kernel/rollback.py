@@ -41,7 +41,7 @@ def roll_back(search: Search) -> None:
         make_room(search, slot, saved.size)
         route = routes.table[slot]
         visits, copies, first, source = routes.visits, backup.visits, route.first, saved.first
-        saved.first, saved.room = first, route.room
+        saved.first, saved.room, saved.profiled = first, route.room, 0
         routes.table[slot] = saved
         book(search, saved.kind, 1)
         for k in range(saved.size + 2):

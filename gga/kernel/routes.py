@@ -6,7 +6,10 @@ Every function leaves all routes feasible, and every request either in a route o
 from gga.kernel import work
 from gga.kernel.chance import scramble
 from gga.kernel.native.jit import inline, kernel
+from gga.kernel.rules.pricing import cost_of, judge_route, write_with
+from gga.kernel.rules.profile import look_ahead, look_back
 from gga.kernel.state import NONE, Search
+from gga.kernel.visits import link, set_stop
 
 ROUNDING = 2.5e-7
 """Forward and backward times round differently, so a route counts as late only this far past `closes`."""
@@ -22,7 +25,7 @@ def _pack(search: Search) -> None:
         route.room = min(route.room, route.size + 2) if i < routes.count else 0
         for k in range(route.room):
             routes.spare[top + k] = routes.visits[route.first + k]
-        route.first = top
+        route.first, route.profiled = top, 0
         top += route.room
     for k in range(top):
         routes.visits[k] = routes.spare[k]
@@ -34,12 +37,12 @@ def _pack(search: Search) -> None:
 def _grow(search: Search, slot: int, size: int) -> None:
     routes = search.routes
     room = size + size // 2 + 4
-    if routes.top + room > len(routes.visits):
+    if routes.top + room > routes.arena:
         _pack(search)
     route = routes.table[slot]
     for k in range(min(route.room, route.size + 2)):
         routes.visits[routes.top + k] = routes.visits[route.first + k]
-    route.first, route.room = routes.top, room
+    route.first, route.room, route.profiled = routes.top, room, 0
     routes.top += room
 
 
@@ -105,23 +108,6 @@ def open_route(search: Search, kind: int, size: int) -> int:
 
 
 @inline
-def set_stop(search: Search, index: int, stop: int) -> None:
-    visit, given = search.routes.visits[index], search.problem.stops[stop]
-    visit.stop, visit.location = stop, given.location
-    visit.opens, visit.closes, visit.service = given.opens, given.closes, given.service
-
-
-@inline
-def _link(search: Search, index: int, pace: float) -> float:
-    """Set the leg from a visit to the next, and return it."""
-    visits = search.routes.visits
-    here, there = visits[index], visits[index + 1].location
-    here.leg = search.problem.distance[here.location, there]
-    here.drive = search.problem.time[here.location, there] * pace
-    return here.leg
-
-
-@inline
 def _set_cost(search: Search, slot: int, cost: float) -> None:
     route = search.routes.table[slot]
     search.routes.cost += cost - route.cost
@@ -130,8 +116,13 @@ def _set_cost(search: Search, slot: int, cost: float) -> None:
 
 @kernel
 def refresh(search: Search, slot: int) -> int:
-    """Rebuild a route from its kind and its stops. Returns the first position that is late or overloaded, or NONE."""
+    """Rebuild a route from its kind and its stops. Returns the first position that breaks a rule, or NONE."""
     problem, visits, route = search.problem, search.routes.visits, search.routes.table[slot]
+    if problem.has_rules:
+        broken = judge_route(search, slot, problem.rounding)
+        if broken == NONE:
+            _set_cost(search, slot, cost_of(search, slot))
+        return broken
     kind = problem.kinds[route.kind]
     first, last = route.first, route.first + route.size + 1
     start, end = visits[first], visits[last]
@@ -143,13 +134,13 @@ def refresh(search: Search, slot: int) -> int:
     end.latest = latest
     for i in range(last - 1, first, -1):
         visit = visits[i]
-        distance += _link(search, i, kind.pace)
+        distance += link(search, i, kind.pace)
         latest = min(visit.closes, latest - visit.drive - visit.service)
         visit.latest, visit.load = latest, load
         load -= problem.stops[visit.stop].change
         requests += visit.stop & 1
     start.load = load
-    route.distance, route.requests = distance + _link(search, first, kind.pace), requests
+    route.distance, route.requests = distance + link(search, first, kind.pace), requests
     _set_cost(search, slot, kind.opening + kind.rate * route.distance)
     search.work += work.REFRESH * (route.size + 4)
 
@@ -241,7 +232,7 @@ def sweep(search: Search) -> None:
 
 @kernel
 def _place_alone(search: Search, request: int) -> int:
-    size = 2 if search.problem.requests[request].has_pickup else 1
+    size = 2 if search.problem.requests[request].paired else 1
     slot = open_route(search, search.found_kind, size)
     route = search.routes.table[slot]
     route.size = size
@@ -249,6 +240,15 @@ def _place_alone(search: Search, request: int) -> int:
     set_stop(search, route.first + size, 2 * request + 1)
     refresh(search, slot)
     return slot
+
+
+@kernel
+def _place_under_rules(search: Search, request: int, slot: int) -> None:
+    write_with(search, request, slot, slot, search.found_pickup, search.found_delivery)
+    look_back(search, slot)
+    look_ahead(search, slot, 0.0)
+    search.routes.table[slot].duration = search.found_duration
+    _set_cost(search, slot, cost_of(search, slot))
 
 
 @kernel
@@ -262,9 +262,12 @@ def place(search: Search, request: int) -> int:
     routes.slot_of[request] = slot
     visits, route = routes.visits, routes.table[slot]
     kind = search.problem.kinds[route.kind]
-    added = 2 if goods.has_pickup else 1
+    added = 2 if goods.paired else 1
     touch(search, slot)
     make_room(search, slot, route.size + added)
+    if search.problem.has_rules:
+        _place_under_rules(search, request, slot)
+        return slot
     first, last = route.first, route.first + route.size + 1 + added
     before, delivery = first + search.found_pickup, first + search.found_delivery + added
 
@@ -272,18 +275,18 @@ def place(search: Search, request: int) -> int:
     for i in range(last, delivery, -1):
         visits[i] = visits[i - added]
     load = visits[delivery - added].load
-    if goods.has_pickup:
+    if goods.paired:
         for i in range(delivery - 1, before + 1, -1):
             visits[i] = visits[i - 1]
         set_stop(search, before + 1, 2 * request)
         visits[before + 1].load = visits[before].load
     set_stop(search, delivery, 2 * request + 1)
     visits[delivery].load = load
-    if goods.has_pickup:
+    if goods.paired:
         if delivery > before + 2:
-            distance += _link(search, before + 1, kind.pace) - visits[before].leg
-        distance += _link(search, before, kind.pace)
-    route.distance = distance + _link(search, delivery - 1, kind.pace) + _link(search, delivery, kind.pace)
+            distance += link(search, before + 1, kind.pace) - visits[before].leg
+        distance += link(search, before, kind.pace)
+    route.distance = distance + link(search, delivery - 1, kind.pace) + link(search, delivery, kind.pace)
     route.size += added
     route.requests += 1
     _set_cost(search, slot, kind.opening + kind.rate * route.distance)

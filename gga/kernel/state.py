@@ -1,7 +1,8 @@
 """All that kernels work on.
 
-Request r has the stops 2r (pickup) and 2r + 1 (delivery). A *kind* is one entry of the instance's vehicles; its
-vehicles are interchangeable, so a route names only its kind. A route lives in a *slot* of `Routes`.
+Request r has the stops 2r (pickup) and 2r + 1 (delivery). If it has only one, that is 2r + 1, and 2r is a copy that no
+route visits. A *kind* is one entry of the instance's vehicles; its vehicles are interchangeable, so a route names only
+its kind. A route lives in a *slot* of `Routes`. What is marked *rules* is used only if `Problem.has_rules`.
 """
 
 from typing import Annotated
@@ -16,17 +17,50 @@ from gga.kernel.native.struct import Array, Floats, Floats2, Ints, Ints2, Longs,
 
 NONE = -1
 
-# `closes` and `capacity` include the tolerance. `change` is what the stop adds to the load.
+FOREVER, NO_ROAD = 1e20, 1e40
+"""Under rules, these stand for no limit and for a missing leg. Infinity would not do, as 0 × inf and inf − inf fail."""
+
+# `closes` and `capacity` include the tolerance. `change` is what the stop adds to the load, of the first amount.
+# With several windows, `opens` is that of the first and `closes` that of the last.
 STOP = record(location=u4, opens=f8, closes=f8, service=f8, change=f8)
 
 # `direct` and `direct_time` lead from pickup to delivery. `group` is the row of `Problem.allowed`.
-REQUEST = record(quantity=f8, direct=f8, direct_time=f8, cheapest_alone=f8, group=i4, has_pickup=bool, required=bool)
+# It is `paired` if it has both stops, and `stays` on board if it has only a pickup. `service` is that of its stops.
+REQUEST = record(
+    quantity=f8, direct=f8, direct_time=f8, cheapest_alone=f8, service=f8, group=i4, paired=bool, stays=bool
+)
+
+# While a request is unserved, its `penalty` counts in the fitness, and its `priority` and `prize` in the ranking. The
+# prize is infinite if it has none. `tier` orders the requests by these, from 0 for the least important.
+STAKE = record(penalty=f8, prize=f8, priority=i8, tier=i4, required=i4)
 
 # `pace` is 1 / speed. `opening` is the fixed cost, less the drive home that a vehicle under way pays anyhow.
 # `counted` is 1 where a route adds to the size of the fleet, and 0 for vehicles under way.
+# Rules: `wage` and `driving_rate` are the costs of time. Its breaks are `first_break` to `end_break - 1`.
 KIND = record(
-    start=u4, end=u4, capacity=f8, pace=f8, rate=f8, fixed=f8, opening=f8, opens=f8, closes=f8, count=i4, counted=i4
+    start=u4,
+    end=u4,
+    capacity=f8,
+    pace=f8,
+    rate=f8,
+    fixed=f8,
+    opening=f8,
+    opens=f8,
+    closes=f8,
+    count=i4,
+    counted=i4,
+    wage=f8,
+    driving_rate=f8,
+    max_duration=f8,
+    max_driving=f8,
+    max_distance=f8,
+    max_stops=i8,
+    first_break=i4,
+    end_break=i4,
 )
+
+WINDOW = record(opens=f8, closes=f8)
+BREAK = record(opens=f8, closes=f8, duration=f8)
 
 # A position in a route. `departure` is the earliest, `latest` the last arrival that keeps the rest on time, `load`
 # what is on board on leaving. `leg` and `drive` are the distance and the time to the next visit.
@@ -36,13 +70,42 @@ VISIT = record(
 
 # A route's visits are `first` (its start) to `first + size + 1` (its end), in a block of `room` visits.
 # `hash` is 0 until someone asks for it. `saved` and `seen` hold the stamp of the last backup and the last visit.
-ROUTE = record(first=i4, size=i4, room=i4, kind=i4, requests=i4, distance=f8, cost=f8, hash=i8, saved=i8, seen=i8)
+# Rules: its `driving` time and `duration`, and whether its entries in `Profiles` are up to date.
+ROUTE = record(
+    first=i4,
+    size=i4,
+    room=i4,
+    kind=i4,
+    requests=i4,
+    profiled=i4,
+    distance=f8,
+    cost=f8,
+    hash=i8,
+    saved=i8,
+    seen=i8,
+    driving=f8,
+    duration=f8,
+)
+
+# Rules: beside each visit. `busy` is the driving and service up to its departure, and `leave_by` the last time to leave
+# the start and be on time so far. `rest` is the driving and service from its arrival on, `back` the earliest end
+# however early that arrival is, and `choices` the number of stops with several windows from here on.
+PROFILE = record(busy=f8, leave_by=f8, rest=f8, back=f8, choices=i8)
+
+# Rules: see `rules.schedule`. `arrival` is at the next visit. It must end by `back_by`, and `due` is its next break.
+LABEL = record(busy=f8, free=f8, arrival=f8, leave_by=f8, back_by=f8, due=i8)
+
+# Rules: what a delivery adds after a position, the time to reach it from there, and the least it adds from here on.
+SPOT = record(detour=f8, delay=f8, approach=f8, least_detour=f8, least_delay=f8)
 
 # A route of a stored plan: its stops are `begin` to `end - 1` of the plan's row.
 GENE = record(begin=i4, end=i4, kind=i4, cost=f8, hash=i8)
 
-# Plans rank by (`shortfall`, `cost`); `fitness` steers the search. `parent` is a child's place in the population.
-PLAN = record(routes=i4, counted=i4, unserved=i4, parent=i4, shortfall=i8, cost=f8, fitness=f8, hash=i8)
+# Plans rank by (`priority`, `shortfall`, `cost`); `fitness` steers the search. `cost` includes the prizes `forgone`.
+# `parent` is a child's place in the population.
+PLAN = record(
+    routes=i4, counted=i4, unserved=i4, parent=i4, priority=i8, shortfall=i8, cost=f8, forgone=f8, fitness=f8, hash=i8
+)
 
 # A stored route that is taken into a new plan, `whole` if it keeps all its requests.
 PART = record(row=i4, gene=i4, slot=i4, whole=bool)
@@ -59,6 +122,7 @@ COLUMN = record(key=i8, cost=f8, fitness=f8, begin=i4, size=i4, kind=i4)
 
 class Problem(Struct):
     requests: Annotated[Array, REQUEST, 1]
+    stakes: Annotated[Array, STAKE, 1]  # [request]
     stops: Annotated[Array, STOP, 1]
     kinds: Annotated[Array, KIND, 1]
     distance: Floats2  # [from, to]
@@ -75,10 +139,25 @@ class Problem(Struct):
     horizon: float  # no finite window closes later
     span: float  # from the first window's opening to the horizon
     heaviest: float
-    highest_rate: float  # cost per distance
+    highest_rate: float  # cost per distance, with that of the time which it takes
+    refund: float  # the most cost that one more request can save; 0 under the triangle inequality
     idle_cost: float  # of the vehicles under way, if none gets a stop
     penalty: float  # on the fitness, per unserved request
     route_charge: float  # on the fitness, per route; above 0 only when the fleet's size is the objective
+    has_prizes: int
+    has_tiers: int  # whether priorities or prizes put some requests before others
+
+    has_rules: int  # whether routes are judged by `gga.kernel.rules`; if not, the rest is empty
+    has_gaps: int  # whether any stop has several windows
+    has_preloads: int
+    rounding: float  # how far a route that was found legal may seem to break a rule when it is summed another way
+    capacities: Floats2  # [kind, amount]
+    quantities: Floats2  # [request, amount]
+    changes: Floats2  # [stop, amount]: what it adds to the load
+    preloads: Floats2  # [stop, amount]: what must be on board for it from the start
+    windows: Annotated[Array, WINDOW, 1]
+    first_window: Ints  # [stop]: its windows run up to the next stop's first
+    breaks: Annotated[Array, BREAK, 1]
 
 
 class Routes(Struct):
@@ -88,6 +167,8 @@ class Routes(Struct):
     visits: Annotated[Array, VISIT, 1]  # the routes' blocks
     spare: Annotated[Array, VISIT, 1]  # for packing the blocks
     top: int  # the first visit that is in no block
+    arena: int  # the visits that blocks may use
+    trial: int  # rules: a slot beyond `order`, with a block beyond `arena`, for a route that is only being priced
     order: Ints  # all slots; the first `count` are in use, in the order of the genes
     count: int
     emptied: int  # whether some of those have lost their last stop
@@ -99,6 +180,46 @@ class Routes(Struct):
     pending: Ints  # the first `waiting` are the requests in no route
     waiting: int
     cost: float
+
+
+class Profiles(Struct):
+    """Rules: what `rules.profile` knows of the routes."""
+
+    visits: Annotated[Array, PROFILE, 1]  # beside `Routes.visits`
+    loads: Floats2  # [visit, amount], on leaving
+    peaks: Floats2  # [slot, amount]
+
+
+class Scan(Struct):
+    """Rules: the search for one request's position in one route."""
+
+    request: int
+    slot: int
+    best: float  # what it must cost less than
+    rate: float
+    driving_rate: float
+    wage: float
+    busy: float  # the route's driving and service, with the request's service
+    idle: float  # driving that the route's waiting could take up
+    least_longer: float  # no position changes the duration by less; 0 under the triangle inequality
+    most_detour: float
+    most_delay: float
+    room: Floats  # [amount]: the most that may be on board beside the request
+    roomy: int  # whether that holds all along the route
+    spots: Annotated[Array, SPOT, 1]  # [position]
+
+
+class Scheduling(Struct):
+    """Rules: the search for one route's shortest schedule."""
+
+    labels: Annotated[Array, LABEL, 1]
+    earlier: Annotated[Array, LABEL, 1]  # those before a stop with several windows
+    count: int
+    best: float
+    most: float  # a label that takes longer is of no use
+    grace: float
+    end_break: int
+    timed: int  # whether the duration is paid or limited
 
 
 class Backup(Struct):
@@ -199,6 +320,9 @@ class Search(Struct):
     backup: Backup
     plans: Plans
     columns: Columns
+    profiles: Profiles
+    scan: Scan
+    scheduling: Scheduling
 
     paper_operators: int  # the address of `papers.hooks.apply_operator`, if the configuration needs it
     random: int  # the generator's state
@@ -217,6 +341,10 @@ class Search(Struct):
     found_kind: int
     found_pickup: int  # the pickup and the delivery go after these positions
     found_delivery: int
+    found_duration: float  # rules: of the route with the request
+    bold: int  # whether a repair serves requests whatever their prizes
+    ranked: int  # whether requests take their turn by `tier`
+    ventured: int  # the work spent on ventures
     blink: float  # chance to overlook a position
     blinked: int  # whether that has happened
 

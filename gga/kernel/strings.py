@@ -6,14 +6,18 @@ from gga.kernel import work
 from gga.kernel.chance import below, happens, new_stamp, uniform
 from gga.kernel.insertion import scan_near
 from gga.kernel.native.jit import inline, kernel
-from gga.kernel.plans import fitness, penalty
+from gga.kernel.plans import fitness
 from gga.kernel.ranking import sort
 from gga.kernel.routes import place, release, tidy, unlist
+from gga.kernel.stakes import draw_ranking, penalty, precedence
 from gga.kernel.state import NONE, Search
 from gga.kernel.trade import trade_at_random
 
 SPARING_ENDS = 0.1
 """Chance that the run spared inside a string ends, at each stop."""
+
+FORCING = 0.15
+"""Chance that a step serves its first requests whatever their prizes, since those that follow may share the way."""
 
 RANDOM_ORDERS = 3
 """The weight of a random order of reinsertion, where each of `problem.orders` has 1."""
@@ -71,10 +75,11 @@ def line_up(search: Search, first: int) -> int:
     """Put the pending requests from `first` on into `items`, in one of the orders or at random. Returns how many."""
     problem, routes = search.problem, search.routes
     count, order = routes.waiting - first, below(search, len(problem.orders) + RANDOM_ORDERS)
+    draw_ranking(search)
     for i in range(count):
         request = search.items[i] = routes.pending[first + i]
         key = problem.orders[order, request] if order < len(problem.orders) else uniform(search)
-        search.keys[i] = key - (10.0 if problem.requests[request].required else 0.0)
+        search.keys[i] = key - 10.0 * precedence(search, request)
     sort(search, count)
     return count
 
@@ -93,11 +98,13 @@ def recreate(search: Search, count: int, threshold: float) -> bool:
     routes, near = search.routes, search.settings.near_routes
     allowance = threshold - fitness(search)
     for i in range(count):
-        allowance += penalty(search, search.items[i]) + 2 * search.problem.shortcut * search.problem.highest_rate
+        allowance += penalty(search, search.items[i]) + search.problem.refund
+    forced = below(search, count + 1) if search.problem.has_prizes and happens(search, FORCING) else 0
     for i in range(count):
         request, before = search.items[i], _charged_cost(search)
-        cost = scan_near(search, request, allowance, near)
-        if cost == inf and allowance > penalty(search, request) and 0 < 2 * near < routes.count:
+        prize = search.problem.stakes[request].prize
+        cost = scan_near(search, request, allowance if i < forced else min(allowance, prize), near)
+        if cost == inf and prize == inf and allowance > penalty(search, request) and 0 < 2 * near < routes.count:
             cost = scan_near(search, request, allowance, 0)  # a far route is better than none
         if cost < inf:
             opens = search.found_slot == NONE

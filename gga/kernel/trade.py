@@ -6,22 +6,39 @@ from gga.kernel import work
 from gga.kernel.chance import below, spin
 from gga.kernel.native.jit import inline, kernel
 from gga.kernel.routes import book, refresh, tidy, touch
+from gga.kernel.rules.pricing import cost_of, price_on_kind
 from gga.kernel.state import NONE, Search
 
 
 @inline
 def _cost_with(search: Search, slot: int, k: int) -> float:
-    """The route's share of the fitness on another kind, feasible or not."""
+    """The route's share of the fitness on another kind, feasible or not. Under rules, a bound on that."""
     problem, visits, route = search.problem, search.routes.visits, search.routes.table[slot]
     kind, head, tail = problem.kinds[k], visits[route.first + 1], visits[route.first + route.size]
     between = route.distance - visits[route.first].leg - tail.leg
     distance = problem.distance[kind.start, head.location] + between + problem.distance_back[kind.end, tail.location]
     search.work += work.POSITION
-    return kind.opening + kind.rate * distance + kind.counted * problem.route_charge
+    cost = kind.opening + kind.rate * distance + kind.counted * problem.route_charge
+    if problem.has_rules:
+        between = (route.driving - visits[route.first].drive - tail.drive) / problem.kinds[route.kind].pace
+        driving = problem.time[kind.start, head.location] + between + problem.time_back[kind.end, tail.location]
+        service = search.profiles.visits[route.first].rest - route.driving if route.profiled else 0.0
+        cost += (kind.driving_rate + kind.wage) * driving * kind.pace + kind.wage * service
+    return cost
+
+
+@inline
+def _true_cost_with(search: Search, slot: int, k: int) -> float:
+    """The route's share of the fitness on a kind that `_fits` has just accepted."""
+    problem = search.problem
+    if not problem.has_rules:
+        return _cost_with(search, slot, k)
+    return cost_of(search, search.routes.trial) + problem.kinds[k].counted * problem.route_charge
 
 
 @kernel
 def _fits(search: Search, slot: int, k: int) -> bool:
+    """Whether another kind can drive the route. Under rules, the route on that kind is then in the trial slot."""
     problem, visits, route = search.problem, search.routes.visits, search.routes.table[slot]
     kind = problem.kinds[k]
     here, time = kind.start, kind.opens
@@ -31,10 +48,11 @@ def _fits(search: Search, slot: int, k: int) -> bool:
         time = max(time + problem.time[here, visit.location] * kind.pace, visit.opens)
         search.work += work.SHIFT
         allowed = problem.allowed[problem.requests[visit.stop >> 1].group, k]
-        if time > visit.closes or visits[i - 1].load > kind.capacity or not allowed:
+        if time > visit.closes or not allowed or (visits[i - 1].load > kind.capacity and not problem.has_rules):
             return False
         here, time = visit.location, time + visit.service
-    return time + problem.time[here, kind.end] * kind.pace <= kind.closes
+    on_time = time + problem.time[here, kind.end] * kind.pace <= kind.closes
+    return on_time and (not problem.has_rules or price_on_kind(search, slot, k) < inf)
 
 
 @inline
@@ -59,14 +77,19 @@ def _change_kind(search: Search, slot: int, k: int) -> None:
 @kernel
 def trade_down(search: Search, slot: int) -> None:
     """To the cheapest free vehicle that can drive the route."""
-    route = search.routes.table[slot]
+    problem, route = search.problem, search.routes.table[slot]
     if route.size == 0:
         return
     chosen, best = route.kind, _cost_with(search, slot, route.kind)
-    for k in range(len(search.problem.kinds)):
+    if problem.has_rules:
+        best = route.cost + problem.kinds[route.kind].counted * problem.route_charge
+    for k in range(len(problem.kinds)):
         cost = _cost_with(search, slot, k)
-        if cost < best and _is_free(search, slot, k) and _fits(search, slot, k):
-            chosen, best = k, cost
+        if cost < best and k != route.kind and _is_free(search, slot, k) and _fits(search, slot, k):
+            if problem.has_rules:
+                cost = _true_cost_with(search, slot, k)
+            if cost < best:
+                chosen, best = k, cost
     if chosen != route.kind:
         _change_kind(search, slot, chosen)
 
@@ -83,7 +106,7 @@ def trade_at_random(search: Search, slot: int) -> None:
         k = below(search, kinds)
         if found < 2 and k != route.kind and _fits(search, slot, k):
             found += 1
-            cost = _cost_with(search, slot, k) - search.problem.kinds[k].opening
+            cost = _true_cost_with(search, slot, k) - search.problem.kinds[k].opening
             if cost < best:
                 chosen, best = k, cost
     if chosen == NONE:

@@ -1,6 +1,7 @@
 """Ropke and Pisinger's adaptive large neighbourhood search (2006): the baseline."""
 
 import math
+from collections.abc import Sequence
 
 import numpy as np
 
@@ -8,6 +9,7 @@ from gga.kernel.alns import run_alns, start_alns
 from gga.kernel.operators import Group, Noise, Removal, Repair
 from gga.kernel.plans import BEST, load
 from gga.kernel.state import Search
+from gga.model.plan import Outline
 from gga.solvers.meter import Meter
 from gga.solvers.parameter import Params
 from gga.solvers.workspace import UNLIMITED, Workspace
@@ -20,13 +22,15 @@ _LEAST_WEIGHT = 1e-3  # so that no operator is shut out for good
 _FLEET_WORSENING, _FLEET_COOLING = 0.35, 0.9999  # their w and c while the fleet is minimised
 
 
-def run_adaptive(workspace: Workspace, params: Params, meter: Meter) -> None:
-    """Search until the budget is spent. The best plan is left in the workspace."""
+def run_adaptive(workspace: Workspace, params: Params, meter: Meter, start: Sequence[Outline] = ()) -> None:
+    """Search until the budget is spent, from the first plan of `start` if any. The workspace keeps the best plan."""
     search = workspace.search
     search.visited = np.zeros(1 << 16, np.int64)
     for group, options in _ADAPTED.items():
         search.settings.weights[group, :options] = 1.0
     meter.allows()
+    if start:
+        workspace.take_in_hand(start[0])
     start_alns(search)
     if search.problem.route_charge > 0 and params["fleet_share"] > 0:
         stage = params | {"start_worsening": _FLEET_WORSENING, "cooling": _FLEET_COOLING}

@@ -7,7 +7,7 @@ import numpy as np
 from gga.kernel.editing import insert_request, remove_request
 from gga.kernel.native import jit
 from gga.kernel.papers.refinement import refine
-from gga.kernel.plans import load, store
+from gga.kernel.plans import store
 from gga.model.instance import Instance
 from gga.model.plan import Objective, Outline
 from gga.solvers.workspace import SPARE, Workspace
@@ -23,8 +23,7 @@ class Editor:
 
     def load(self, outline: Outline) -> None:
         """Replace the plan. What does not fit as given becomes unserved."""
-        self._workspace.receive(outline)
-        load(self._search, SPARE)
+        self._workspace.take_in_hand(outline)
 
     def outline(self) -> Outline:
         store(self._search, SPARE)

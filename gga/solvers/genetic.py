@@ -59,8 +59,9 @@ class GeneticSearch:
         search, meter = self.search, self.meter
         for outline in start[: search.plans.capacity]:
             if meter.allows() or search.plans.size == 0:
-                self.workspace.receive(outline)
-                load(search, SPARE)
+                self.workspace.take_in_hand(outline)
+                if search.problem.has_prizes:
+                    keep_if_best(search)  # completing it may make it worse
                 adopt(search)
         while (meter.allows() or search.plans.size == 0) and not populate(search):
             pass
@@ -69,12 +70,12 @@ class GeneticSearch:
         """Drop routes from the best plan. If any goes, the population starts again from the result."""
         search, plans = self.search, self.search.plans
         stage = self.meter.part(self.pacing.fleet_stage(self.meter.share()))
-        before = plans.summary["shortfall"][BEST]
+        before = plans.summary[["priority", "shortfall"]][BEST].item()
         load(search, BEST)
         while stage.allows() and shrink_fleet(search):
             pass
         search.routes.limit = UNLIMITED
-        if plans.summary["shortfall"][BEST] < before:
+        if plans.summary[["priority", "shortfall"]][BEST].item() < before:
             plans.size = 0
             load(search, BEST)
             adopt(search)

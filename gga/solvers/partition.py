@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 from scipy.optimize import Bounds, LinearConstraint, linprog
-from scipy.sparse import csc_array
+from scipy.sparse import csc_array, vstack
 
 from gga.kernel.native.struct import Array
 from gga.kernel.plans import BEST
@@ -36,14 +36,21 @@ def recombine(search: Search, most: int, seconds: float | None) -> list[Route] |
     if best["routes"] < FEWEST_ROUTES:
         return None
     routes, costs = _candidates(search, most)
-    incumbent = costs[: best["routes"]].sum()
     requests, fleet = _matrices(search, routes)
+    counts, sizes = search.problem.kinds["count"], np.diff(requests.indptr)
+    if search.problem.has_prizes:
+        # A request with a prize is like a vehicle: it may be used once at most. A route earns its prizes.
+        prizes = search.problem.stakes["prize"]
+        optional = np.isfinite(prizes)
+        costs = costs - requests[optional].T @ prizes[optional]
+        fleet, counts = vstack([fleet, requests[optional]], format="csc"), np.append(counts, np.ones(optional.sum()))
+        requests = requests[~optional]
+    incumbent = costs[: best["routes"]].sum()
     served = (requests[:, : best["routes"]].sum(axis=1) > 0).astype(float)
-    counts = search.problem.kinds["count"]
     options: dict[str, Any] = {"presolve": False} | ({} if seconds is None else {"time_limit": seconds})
 
     relaxed = linprog(costs, fleet, counts, requests, served, method="highs-ds", options=options)
-    charge(search, CALL_WORK + RELAXED_WORK * requests.nnz)
+    charge(search, CALL_WORK + RELAXED_WORK * int(sizes.sum()))
     gap = incumbent - relaxed.fun - 1e-7 * abs(incumbent) if relaxed.success else 0.0
     if gap <= 0:
         return None
@@ -62,7 +69,7 @@ def recombine(search: Search, most: int, seconds: float | None) -> list[Route] |
             ],
             options=options | {"node_limit": NODES},
         )
-        charge(search, CALL_WORK + INTEGER_WORK * requests[:, kept].nnz)
+        charge(search, CALL_WORK + INTEGER_WORK * int(sizes[kept].sum()))
         if result.x is None:
             return None
         taken = np.zeros(len(routes))

@@ -1,158 +1,154 @@
 """From an instance to the arrays that kernels read."""
 
 import math
-from collections.abc import Callable
-from typing import TypeVar
 
 import numpy as np
 
 from gga.kernel.native.struct import Array
 from gga.kernel.state import KIND, REQUEST, STOP, Problem
+from gga.model.amounts import amount_names, capacity_of, quantity_of
 from gga.model.instance import Instance
 from gga.model.plan import Objective
-from gga.model.travel import matrices
+from gga.solvers import rules
+from gga.solvers.legs import Legs, build_legs, nearest_stops
+from gga.solvers.rules import add_limits, kernel_stops, needs_rules, no_rule_tables, rule_tables
+from gga.solvers.stakes import build_stakes
 
 TOLERANCE = 5e-7
 """On windows and capacities: half of the checker's, so that rounding cannot carry a plan past that."""
 
-T = TypeVar("T")
-
-NEIGHBOURS = 128
-_BLOCK = 256  # rows of a matrix that are worked on at once
-_SHORTCUT_CELLS = 2_000_000
-
 
 def build_problem(instance: Instance, objective: Objective) -> Problem:
     """All but `alone` and `cheapest_alone`, which a kernel fills."""
-    index = {place.id: i for i, place in enumerate(instance.locations)}
-    distance, time = matrices(instance)
-    given = instance.distances is not None or instance.durations is not None
-    shortcut, time_shortcut = _for_both(_shortcut, distance, time) if given else (0.0, 0.0)
-    if any(vehicle.end is None for vehicle in instance.vehicles):
-        distance, time = _for_both(lambda matrix: np.pad(matrix, (0, 1)), distance, time)  # open routes end nowhere
-    distance, time = _for_both(lambda matrix: np.require(matrix, np.float64, "C"), distance, time)
-    back = _for_both(_transposed, distance, time) if given else (distance, time)
-
-    kinds = _kinds(instance, index, distance)
-    stops = _stops(instance, index)
-    requests, allowed = _requests(instance, stops, distance, time)
-    longest = float(distance.max(initial=0)) or 1.0
-    dearest, highest_rate = (float(kinds[field].max(initial=0)) for field in ("fixed", "rate"))
-    penalty = 4 * longest * highest_rate + dearest or 1.0  # (27), with the longest round trip bounded from above
-    route_charge = penalty * max(10, len(requests) / 10) if objective == "fleet" else 0.0
+    ruled = needs_rules(instance)
+    tolerance = rules.TOLERANCE if ruled else TOLERANCE
+    legs = build_legs(instance)
+    kinds = _kinds(instance, legs, tolerance)
+    stops = _stops(instance, legs, tolerance)
+    requests, allowed = _requests(instance, stops, legs)
     times = np.concatenate([stops["opens"], stops["closes"], kinds["closes"]])
     times = times[np.isfinite(times)]
     horizon = float(times.max(initial=0))
+
+    driving_rates = (kinds["driving_rate"] + kinds["wage"]) * kinds["pace"]
+    highest_rate = float((kinds["rate"] + driving_rates * (legs.longest_time / legs.longest)).max(initial=0))
+    refunds = 2 * legs.shortcut * kinds["rate"] + 4 * legs.time_shortcut * driving_rates
+    latest_opening = _latest_opening(instance) if ruled else 0.0
+    prizes = [request.prize for request in instance.requests if request.prize is not None]
+    # Rüther and Rieck's (27), with the longest round trip bounded from above. It also outbids all prizes together.
+    penalty = 4 * legs.longest * highest_rate + float(kinds["fixed"].max(initial=0))
+    penalty = penalty + (_most_idle_pay(instance, requests, latest_opening) if ruled else 0.0) + sum(prizes) or 1.0
+    route_charge = penalty * max(10, len(requests) / 10) if objective == "fleet" else 0.0
+    stakes = build_stakes(instance, penalty + 2 * route_charge)
+
+    if ruled:
+        add_limits(instance, kinds, stops)
     return Problem(
         requests=requests,
+        stakes=stakes,
         stops=stops,
         kinds=kinds,
-        distance=distance,
-        distance_back=back[0],
-        time=time,
-        time_back=back[1],
+        distance=legs.distance,
+        distance_back=legs.distance_back,
+        time=legs.time,
+        time_back=legs.time_back,
         allowed=allowed,
         alone=np.empty((len(requests), len(kinds))),
-        neighbours=_neighbours(stops["location"], distance),
-        orders=_orders(requests, stops, kinds, back[0], horizon),
-        shortcut=shortcut,
-        time_shortcut=time_shortcut,
-        longest=longest,
+        neighbours=nearest_stops(stops["location"], legs.distance),
+        orders=_orders(requests, stakes, stops, kinds, legs.distance_back, horizon),
+        shortcut=legs.shortcut,
+        time_shortcut=legs.time_shortcut,
+        longest=legs.longest,
         horizon=horizon,
-        span=max(horizon - float(times.min(initial=horizon)), float(time.max(initial=0))) or 1.0,
+        span=max(horizon - float(times.min(initial=horizon)), legs.longest_time) or 1.0,
         heaviest=float(requests["quantity"].max(initial=0)) or 1.0,
         highest_rate=highest_rate,
+        refund=float(refunds.max(initial=0)),
         idle_cost=float(np.dot(kinds["fixed"] - kinds["opening"], kinds["count"])),
         penalty=penalty + 2 * route_charge,
         route_charge=route_charge,
+        has_prizes=bool(prizes),
+        has_tiers=bool(stakes["priority"].any()) or 0 < len(prizes) < len(requests),
+        **(rule_tables(instance, requests, latest_opening) if ruled else no_rule_tables()),
     )
 
 
-def _for_both(function: Callable[[Array], T], distance: Array, time: Array) -> tuple[T, T]:
-    """Works once where one matrix serves as both."""
-    result = function(distance)
-    return result, result if time is distance else function(time)
+def _latest_opening(instance: Instance) -> float:
+    """Of any window, break or shift. Nobody waits beyond it."""
+    windows = [stop.all_windows[-1] for request in instance.requests for _, stop in request.stops]
+    windows += [vehicle.shift for vehicle in instance.vehicles]
+    windows += [pause.window for vehicle in instance.vehicles for pause in vehicle.breaks]
+    return max((opens for opens, _ in windows), default=0.0)
 
 
-def _transposed(matrix: Array) -> Array:
-    return matrix if np.array_equal(matrix, matrix.T) else np.ascontiguousarray(matrix.T)
-
-
-def _shortcut(matrix: Array) -> float:
-    """The most that going by way of a third place saves.
-
-    A large matrix is sampled. Too low a figure can only hide a position from the search, never admit a wrong one.
-    """
-    size = len(matrix)
-    side = max(1, min(size, round(_SHORTCUT_CELLS ** (1 / 3))))
-    sample = np.linspace(0, size - 1, min(size, side)).astype(int)
-    part = matrix[np.ix_(sample, sample)]
-    saving = max((float((part - part[:, via, None] - part[via]).max()) for via in range(len(part))), default=0.0)
-    return saving if saving > 1e-9 else 0.0
-
-
-def _kinds(instance: Instance, index: dict[str, int], distance: Array) -> Array:
-    rows = []
+def _most_idle_pay(instance: Instance, requests: Array, latest_opening: float) -> float:
+    """The most that one more request can add to a route's wage other than by driving."""
+    service, most = float(requests["service"].max(initial=0)), 0.0
     for vehicle in instance.vehicles:
-        start, end = index[vehicle.start], len(index) if vehicle.end is None else index[vehicle.end]
-        idle = vehicle.cost_per_distance * distance[start, end] if vehicle.under_way else 0.0
-        costs = (vehicle.cost_per_distance, vehicle.fixed_cost, vehicle.fixed_cost - idle)
-        shift = (vehicle.shift[0], vehicle.shift[1] + TOLERANCE)
-        fleet = (vehicle.count, not vehicle.under_way)
-        rows.append((start, end, vehicle.capacity + TOLERANCE, 1 / vehicle.speed, *costs, *shift, *fleet))
-    return np.array(rows, KIND)
+        standing = latest_opening - vehicle.shift[0] + service + sum(pause.duration for pause in vehicle.breaks)
+        most = max(most, vehicle.cost_per_time * min(standing, vehicle.max_duration))
+    return most
 
 
-def _stops(instance: Instance, index: dict[str, int]) -> Array:
-    """A request without a pickup has its delivery in that place too, for the measures of similarity."""
-    rows = [
-        (index[stop.location], stop.window[0], stop.window[1] + TOLERANCE, stop.service, sign * request.quantity)
-        for request in instance.requests
-        for stop, sign in ((request.pickup or request.delivery, 1), (request.delivery, -1))
-    ]
+def _kinds(instance: Instance, legs: Legs, tolerance: float) -> Array:
+    """All but the limits and the breaks. `capacity` is that of the first amount."""
+    vehicles, names = instance.vehicles, amount_names(instance)
+    kinds = np.zeros(len(vehicles), KIND)
+    kinds["start"] = [legs.index[vehicle.start] for vehicle in vehicles]
+    kinds["end"] = [legs.index[vehicle.end] for vehicle in vehicles]
+    kinds["capacity"] = [capacity_of(vehicle, names)[0] + tolerance for vehicle in vehicles]
+    kinds["pace"] = [1 / vehicle.speed for vehicle in vehicles]
+    kinds["rate"] = [vehicle.cost_per_distance for vehicle in vehicles]
+    kinds["driving_rate"] = [vehicle.cost_per_driving_time for vehicle in vehicles]
+    kinds["wage"] = [vehicle.cost_per_time for vehicle in vehicles]
+    kinds["fixed"] = [vehicle.fixed_cost for vehicle in vehicles]
+    kinds["opens"] = [vehicle.shift[0] for vehicle in vehicles]
+    kinds["closes"] = [vehicle.shift[1] + tolerance for vehicle in vehicles]
+    kinds["count"] = [vehicle.count for vehicle in vehicles]
+    kinds["counted"] = [not vehicle.under_way for vehicle in vehicles]
+
+    home = kinds["start"], kinds["end"]
+    driving = legs.time[home] * kinds["pace"]
+    straight_home = kinds["rate"] * legs.distance[home] + (kinds["driving_rate"] + kinds["wage"]) * driving
+    kinds["opening"] = kinds["fixed"] - np.where(kinds["counted"], 0.0, straight_home)
+    return kinds
+
+
+def _stops(instance: Instance, legs: Legs, tolerance: float) -> Array:
+    names, rows = amount_names(instance), []
+    for request in instance.requests:
+        quantity = quantity_of(request, names)[0]
+        for stop, sign in zip(kernel_stops(request), (1, -1), strict=True):
+            opens, closes = stop.span if stop.windows else stop.window
+            rows.append((legs.index[stop.location], opens, closes + tolerance, stop.service, sign * quantity))
     return np.array(rows, STOP)
 
 
-def _requests(instance: Instance, stops: Array, distance: Array, time: Array) -> tuple[Array, Array]:
+def _requests(instance: Instance, stops: Array, legs: Legs) -> tuple[Array, Array]:
     """The requests' table, and which kinds each group of them may ride on."""
-    groups: dict[tuple[str, ...] | None, int] = {}
     table = np.zeros(len(instance.requests), REQUEST)
-    table["quantity"] = [request.quantity for request in instance.requests]
-    table["group"] = [
-        groups.setdefault(None if request.vehicles is None else tuple(request.vehicles), len(groups))
-        for request in instance.requests
-    ]
-    table["has_pickup"] = [request.pickup is not None for request in instance.requests]
-    table["required"] = [request.required for request in instance.requests]
-    ends = stops["location"][0::2], stops["location"][1::2]
-    table["direct"], table["direct_time"] = distance[ends], time[ends]
+    pickups, deliveries = stops[0::2], stops[1::2]
+    table["quantity"] = pickups["change"]
+    table["stays"] = [request.delivery is None for request in instance.requests]
+    table["paired"] = [request.pickup is not None and request.delivery is not None for request in instance.requests]
+    table["service"] = deliveries["service"] + pickups["service"] * table["paired"]
+    ends = pickups["location"], deliveries["location"]
+    table["direct"], table["direct_time"] = legs.distance[ends], legs.time[ends]
+
+    groups: dict[tuple[tuple[str, ...] | None, frozenset[str]], int] = {}
+    for r, request in enumerate(instance.requests):
+        named = None if request.vehicles is None else tuple(request.vehicles)
+        table["group"][r] = groups.setdefault((named, frozenset(request.skills)), len(groups))
     kind = {vehicle.id: k for k, vehicle in enumerate(instance.vehicles)}
     allowed = np.zeros((len(groups), len(kind)), np.uint8)
-    for vehicles, group in groups.items():
+    for (vehicles, skills), group in groups.items():
         allowed[group, slice(None) if vehicles is None else [kind[name] for name in vehicles]] = 1
+        if skills:
+            allowed[group, [not skills.issubset(vehicle.skills) for vehicle in instance.vehicles]] = 0
     return table, allowed
 
 
-def _neighbours(locations: Array, distance: Array) -> Array:
-    """The stops nearest to each stop, itself first. Ties go by a fixed rule, so that a seed repeats anywhere."""
-    size = len(locations)
-    count = min(size, NEIGHBOURS)
-    nearest = np.empty((size, count), np.int32)
-    stops = np.arange(size)
-    for first in range(0, size, _BLOCK):
-        rows = stops[first : first + _BLOCK, None]
-        # A non-negative float sorts as its bits do. The lowest bits give way to the stop's offset from the row's.
-        keys = np.abs(distance[locations[first : first + _BLOCK]].take(locations, axis=1)).view(np.int64)
-        keys &= ~0xFFFF
-        keys |= (stops - rows) & 0xFFFF
-        keys[rows[:, 0] - first, rows[:, 0]] = 0
-        if count < size:
-            keys.partition(count - 1, axis=1)
-        nearest[first : first + _BLOCK] = (np.sort(keys[:, :count], axis=1) + rows) & 0xFFFF
-    return nearest
-
-
-def _orders(requests: Array, stops: Array, kinds: Array, distance_back: Array, horizon: float) -> Array:
+def _orders(requests: Array, stakes: Array, stops: Array, kinds: Array, distance_back: Array, horizon: float) -> Array:
     """Sort keys from 0 to 1, by which string removal reinserts; an order listed twice is used twice as often."""
     opens, closes = stops["opens"].reshape(-1, 2), np.minimum(stops["closes"], horizon).reshape(-1, 2)
     depots = sorted(set(kinds["start"].tolist()))
@@ -160,4 +156,7 @@ def _orders(requests: Array, stops: Array, kinds: Array, distance_back: Array, h
     remoteness, width = from_depot.reshape(-1, 2).sum(axis=1), (closes - opens).sum(axis=1)
     heavy = -requests["quantity"]
     keys = [heavy, heavy, -remoteness, -remoteness, remoteness, width, width, opens[:, 0], -closes[:, 1]]
+    if np.isfinite(stakes["prize"]).any():
+        for_its_room = -stakes["prize"] / np.maximum(requests["quantity"], 1e-9)
+        keys += 2 * [-stakes["prize"], for_its_room]
     return np.array([np.sort(key).searchsorted(key) / max(1, len(key)) for key in keys])

@@ -4,19 +4,19 @@ import time
 from collections.abc import Sequence
 from contextlib import suppress
 from os import PathLike
-from typing import TYPE_CHECKING, Any, get_args
+from typing import TYPE_CHECKING, Any
 
 from gga.errors import InputError, NoPlanError
 from gga.kernel.operators import uses_papers
 from gga.model.checker import check
 from gga.model.instance import Instance
 from gga.model.plan import Objective, Outline, Plan
-from gga.model.ranking import require_objective
-from gga.model.rules import refuse_rules
+from gga.model.ranking import rank, require_objective
 from gga.model.schedule import build_plan
 from gga.model.validate import validate
 from gga.solvers.budget import Budget, Progress, given_or
 from gga.solvers.config import Config, load_config
+from gga.solvers.start import Start
 
 if TYPE_CHECKING:
     from gga.solvers.workspace import Workspace
@@ -39,6 +39,7 @@ def solve(
     objective: Objective = "cost",
     seed: int = 1,
     progress: Progress | None = None,
+    start: Plan | Outline | None = None,
 ) -> Plan:
     """Plan the routes of one instance.
 
@@ -51,6 +52,9 @@ def solve(
         objective: "cost", or "fleet" for the fewest vehicles first. Serving requests comes before either.
         seed: Under a budget of work or iterations it fixes the result.
         progress: Called now and then with the share of the budget spent and the best cost so far.
+        start: A plan to begin from, of which only the vehicles and the order of the stops count. By default the
+            instance's `start_plan`; `()` for none. What does not fit the instance is dropped, with a warning and
+            an entry in the result's `search["start"]`. The result is never worse than a legal start.
 
     Returns:
         The best plan found, which has passed the checker. Its `search` says how it was found.
@@ -61,17 +65,16 @@ def solve(
         Interrupted: Ctrl-C was pressed; its `plan` is the best so far.
     """
     config = load_config(config, solver)
-    if objective not in get_args(Objective):
-        raise InputError(f"the objective must be cost or fleet, not {objective!r}")
     if isinstance(seed, bool) or not hasattr(seed, "__index__"):
         raise InputError(f"the seed must be a whole number, not {seed!r}")
     budget = given_or(budget, config.budget)
     validate(instance)
     require_objective(instance, objective)
-    refuse_rules(instance, "the solver")
+    routes = instance.start_plan if start is None else start
+    given = Start(instance, routes, objective) if routes else None
     if config.solver == "exact":
-        return _solve_exactly(instance, config, budget, objective, int(seed))
-    return _search(instance, config, budget, objective, int(seed), progress, ())[0]
+        return _solve_exactly(instance, config, budget, objective, int(seed), given)
+    return _search(instance, config, budget, objective, int(seed), progress, given=given)[0]
 
 
 def evolve(
@@ -81,7 +84,7 @@ def evolve(
 
     What does not fit is dropped from the given plans, missing requests are inserted, and the population is refilled.
     """
-    plan, workspace = _search(instance, config, budget, objective, seed, None, start)
+    plan, workspace = _search(instance, config, budget, objective, seed, population=start)
     return plan, workspace.population()
 
 
@@ -108,8 +111,10 @@ def _search(
     budget: Budget,
     objective: Objective,
     seed: int,
-    progress: Progress | None,
-    start: Sequence[Outline],
+    progress: Progress | None = None,
+    *,
+    population: Sequence[Outline] = (),
+    given: Start | None = None,
 ) -> tuple[Plan, "Workspace"]:
     warm_up(config)
     from gga.solvers.alns import run_adaptive
@@ -123,18 +128,21 @@ def _search(
     workspace = Workspace(instance, objective, config.params, seed)
     charge(workspace.search, SETUP + SETUP_CELL * len(workspace.search.problem.stops) ** 2)
     meter = Meter(workspace.search, budget, started, progress)
+    if given is not None:
+        given.report(workspace.try_out(given.outline))
+        population = [given.outline] if given.outline else []
 
     def best_plan() -> Plan:
         facts: dict[str, Any] = {"solver": config.solver, "config": config.name, "seed": seed, "objective": objective}
         facts |= meter.spent()
         facts["operators"] = workspace.operators()
-        return _checked(instance, workspace.outline(), facts)
+        return _checked(instance, workspace.outline(), facts, given)
 
     try:
         if instance.requests and config.solver == "alns":
-            run_adaptive(workspace, config.params, meter)
+            run_adaptive(workspace, config.params, meter, population)
         elif instance.requests:
-            GeneticSearch(workspace, config.params, meter).run(start)
+            GeneticSearch(workspace, config.params, meter).run(population)
     except KeyboardInterrupt:
         if not workspace.has_plan():
             raise
@@ -144,7 +152,9 @@ def _search(
     return best_plan(), workspace
 
 
-def _solve_exactly(instance: Instance, config: Config, budget: Budget, objective: Objective, seed: int) -> Plan:
+def _solve_exactly(
+    instance: Instance, config: Config, budget: Budget, objective: Objective, seed: int, given: Start | None
+) -> Plan:
     """A short heuristic search goes first, so that there is a plan even if HiGHS runs out of time."""
     from gga.solvers.exact import check_size, solve_exact
 
@@ -156,13 +166,15 @@ def _solve_exactly(instance: Instance, config: Config, budget: Budget, objective
     known = None
     with suppress(NoPlanError):
         glance = Budget(work=min(0.05, budget.seconds / 10))
-        first, workspace = _search(instance, load_config("default"), glance, objective, seed, None, ())
-        known = None if first.unserved else workspace.outline()
+        first, workspace = _search(instance, load_config("default"), glance, objective, seed, given=given)
+        known = None if rank(instance, first).unserved else workspace.outline()
 
     def plan(outline: Outline, proof: dict[str, Any]) -> Plan:
         facts = {"solver": "exact", "config": config.name, "seed": seed, "objective": objective}
         seconds = time.perf_counter() - started
-        return _checked(instance, outline, facts | {"seconds": seconds, "work": seconds, "iterations": 0} | proof)
+        return _checked(
+            instance, outline, facts | {"seconds": seconds, "work": seconds, "iterations": 0} | proof, given
+        )
 
     try:
         left = max(0.01, budget.seconds - (time.perf_counter() - started))
@@ -173,8 +185,10 @@ def _solve_exactly(instance: Instance, config: Config, budget: Budget, objective
         raise Interrupted(plan(known, {"optimal": False, "bound": 0.0})) from None
 
 
-def _checked(instance: Instance, outline: Outline, search: dict[str, Any]) -> Plan:
+def _checked(instance: Instance, outline: Outline, search: dict[str, Any], given: Start | None) -> Plan:
     plan = build_plan(instance, outline, search)
+    if given is not None:
+        plan = given.or_better(plan)
     required = {request.id for request in instance.requests if request.required}
     missed = [f"{entry.request!r} ({entry.reason})" for entry in plan.unserved if entry.request in required]
     if missed:

@@ -2,6 +2,7 @@
 
 import hashlib
 from collections.abc import Iterable, Sequence
+from typing import Any
 
 import numpy as np
 
@@ -9,18 +10,21 @@ from gga.kernel import state
 from gga.kernel.insertion import price_lone_routes
 from gga.kernel.native.struct import Array
 from gga.kernel.operators import OPTIONS, Group, Replacement
-from gga.kernel.plans import BEST
-from gga.kernel.state import NONE, Backup, Columns, Plans, Problem, Routes, Search, Settings
-from gga.model.instance import Instance
+from gga.kernel.plans import BEST, load, store
+from gga.kernel.state import NONE, Backup, Columns, Plans, Problem, Profiles, Routes, Scan, Scheduling, Search, Settings
+from gga.model.instance import Instance, Request
 from gga.model.plan import Action, Objective, Outline
 from gga.solvers.parameter import Params
 from gga.solvers.problem import build_problem
+from gga.solvers.start import sift
 
 SPARE = 1
 """The row of `Plans` through which a plan from outside comes in."""
 
 UNLIMITED = 2**62
-_ACTIONS: tuple[Action, Action] = ("pickup", "delivery")
+MOST_LABELS = 1024
+"""Ways to schedule one route that are kept at a time."""
+
 _WIDEST = max(map(len, OPTIONS.values()))
 
 
@@ -41,7 +45,7 @@ class Workspace:
         plans, requests, vehicles = self.search.plans, self.instance.requests, self.instance.vehicles
         stops = plans.stops[row].tolist()
         return [
-            (vehicles[kind].id, [(requests[stop >> 1].id, _ACTIONS[stop & 1]) for stop in stops[begin:end]])
+            (vehicles[kind].id, [_visit(requests[stop >> 1], stop) for stop in stops[begin:end]])
             for begin, end, kind, *_ in plans.genes[row, : plans.summary["routes"][row]].tolist()
         ]
 
@@ -58,25 +62,24 @@ class Workspace:
         return [self.outline(row) for row in (BEST, *rows[by_fitness])]
 
     def receive(self, outline: Outline) -> None:
-        """Store a plan in the spare row, less unknown vehicles and requests that are unknown, split or not allowed."""
-        routes, seen = [], set[str]()
-        for vehicle, visits in outline:
-            if vehicle in self.kind_index:
-                actions: dict[str, list[Action]] = {}
-                for name, action in visits:
-                    actions.setdefault(name, []).append(action)
-                kept = {name for name in actions if name not in seen and self._rides(name, actions[name], vehicle)}
-                seen |= kept
-                stops = [2 * self.request_index[name] + (act == "delivery") for name, act in visits if name in kept]
-                routes.append((self.kind_index[vehicle], stops))
+        """Store a plan in the spare row, less what `start.sift` takes out of it."""
+        routes, paired = [], self.search.problem.requests["paired"].tolist()
+        for vehicle, visits in sift(self.instance, outline)[0]:
+            numbers = [(self.request_index[name], action) for name, action in visits]
+            stops = [2 * r + (action == "delivery" or not paired[r]) for r, action in numbers]
+            routes.append((self.kind_index[vehicle], stops))
         self.write(routes)
 
-    def _rides(self, name: str, actions: list[Action], vehicle: str) -> bool:
-        if name not in self.request_index:
-            return False
-        request = self.instance.requests[self.request_index[name]]
-        complete = actions == (["pickup", "delivery"] if request.pickup else ["delivery"])
-        return complete and (request.vehicles is None or vehicle in request.vehicles)
+    def take_in_hand(self, outline: Outline) -> None:
+        """Make a plan from outside the one in hand. What does not fit as given is pending."""
+        self.receive(outline)
+        load(self.search, SPARE)
+
+    def try_out(self, outline: Outline) -> Outline:
+        """Take a plan in hand, and return what is left of it."""
+        self.take_in_hand(outline)
+        store(self.search, SPARE)
+        return self.outline(SPARE)
 
     def write(self, routes: Iterable[tuple[int, Sequence[int] | Array]]) -> None:
         """Store routes, each a kind and its stops, in the spare row. No stop may occur twice."""
@@ -100,6 +103,10 @@ class Workspace:
         }
 
 
+def _visit(request: Request, stop: int) -> tuple[str, Action]:
+    return request.id, "delivery" if stop & 1 and request.delivery else "pickup"
+
+
 def _settings(params: Params) -> Settings:
     """A parameter reaches the kernel under its own name; weights go to their group's row."""
     weights = np.zeros((len(Group), _WIDEST))
@@ -117,9 +124,14 @@ def _ints(*shape: int) -> Array:
 
 def _routes(problem: Problem, slots: int) -> Routes:
     requests, visits = len(problem.requests), 2 * len(problem.stops) + 2 * slots
+    arena = 3 * visits + 16
+    table = np.zeros(slots + 1, state.ROUTE)
+    table["first"][slots] = arena
     return Routes(
-        table=np.zeros(slots, state.ROUTE),
-        visits=np.zeros(3 * visits + 16, state.VISIT),
+        table=table,
+        visits=np.zeros(arena + len(problem.stops) + 2, state.VISIT),
+        arena=arena,
+        trial=slots,
         spare=np.empty(visits, state.VISIT),
         order=np.arange(slots, dtype=np.int32),
         limit=UNLIMITED,
@@ -132,11 +144,26 @@ def _routes(problem: Problem, slots: int) -> Routes:
     )
 
 
+def _for_rules(problem: Problem, routes: Routes) -> dict[str, Any]:
+    """The memory of `gga.kernel.rules`, which is empty where they are not used."""
+    amounts = problem.capacities.shape[1]
+    visits, positions, labels = (len(routes.visits), len(problem.stops) + 2, MOST_LABELS) if amounts else (0, 0, 0)
+    return {
+        "profiles": Profiles(
+            visits=np.zeros(visits, state.PROFILE),
+            loads=np.zeros((visits, amounts)),
+            peaks=np.zeros((len(routes.table), amounts)),
+        ),
+        "scan": Scan(room=np.zeros(amounts), spots=np.zeros(positions, state.SPOT)),
+        "scheduling": Scheduling(labels=np.zeros(labels, state.LABEL), earlier=np.zeros(labels, state.LABEL)),
+    }
+
+
 def _plans(params: Params, stops: int, vehicles: int) -> Plans:
     population = params.get("population", 0)
     rows = SPARE + 4 + population + max(2, round(params.get("mating_pool", 0) * population))
     summary = np.zeros(rows, state.PLAN)
-    summary["shortfall"][BEST] = UNLIMITED
+    summary["priority"][BEST] = summary["shortfall"][BEST] = UNLIMITED
     return Plans(
         capacity=population,
         summary=summary,
@@ -150,13 +177,16 @@ def _allocate(problem: Problem, params: Params, seed: int) -> Search:
     requests, stops, kinds = len(problem.requests), len(problem.stops), len(problem.kinds)
     vehicles = min(requests, int(problem.kinds["count"].sum()))
     slots = min(2 * requests, vehicles + requests) + 1  # a route that a step empties keeps its slot until the step ends
-    settings, plans = _settings(params), _plans(params, stops, vehicles)
+    if problem.has_prizes:
+        slots += requests  # a repair may open routes, drop them, and open others
+    settings, plans, routes = _settings(params), _plans(params, stops, vehicles), _routes(problem, slots)
     longest_list = max(stops, slots, kinds, len(plans.rows), settings.tournament_size, 8)
     remembered = requests if params.get("mutation_rate") and params["request_mutation"]["history"] else 0
     return Search(
         problem=problem,
         settings=settings,
-        routes=_routes(problem, slots),
+        routes=routes,
+        **_for_rules(problem, routes),
         backup=Backup(
             slots=_ints(slots),
             table=np.empty(slots, state.ROUTE),

@@ -15,8 +15,9 @@ from gga.kernel.papers.refinement import keep_if_fitter, refine, refine_route
 from gga.kernel.plans import fitness, load, store
 from gga.kernel.repair import insert_in_order
 from gga.kernel.rollback import begin, roll_back
-from gga.kernel.routes import dissolve, make_room, place, refresh, set_stop, sweep, tidy, touch, unlist
+from gga.kernel.routes import dissolve, make_room, place, refresh, sweep, tidy, touch, unlist
 from gga.kernel.state import NONE, Search
+from gga.kernel.visits import set_stop
 
 FEW_REQUESTS = 3
 """A route with no more than these is eliminated if that saves cost."""

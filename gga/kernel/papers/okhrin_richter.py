@@ -7,8 +7,10 @@ from gga.kernel.chance import below
 from gga.kernel.insertion import scan_fleet
 from gga.kernel.native.jit import inline, kernel
 from gga.kernel.plans import load
-from gga.kernel.routes import place, refresh, release, set_stop, sweep, tidy, touch, unlist
+from gga.kernel.routes import place, refresh, release, sweep, tidy, touch, unlist
+from gga.kernel.rules.pricing import price_position
 from gga.kernel.state import NONE, Search
+from gga.kernel.visits import set_stop
 
 APPEND_ATTEMPTS = 100
 SWAP_ATTEMPTS = 25  # they repeat until a swap is feasible, which may be never
@@ -24,10 +26,12 @@ def _can_append(search: Search, request: int, slot: int) -> bool:
     problem, visits, route = search.problem, search.routes.visits, search.routes.table[slot]
     kind, goods, last = problem.kinds[route.kind], problem.requests[request], route.first + route.size
     fits = problem.allowed[goods.group, route.kind] != 0
-    for i in range(last if goods.has_pickup else route.first, last + 1):
+    if problem.has_rules:
+        return fits and price_position(search, request, slot, route.size, route.size) < inf
+    for i in range(last if goods.paired else route.first, last + 1):
         fits &= visits[i].load + goods.quantity <= kind.capacity
     here, time = visits[last].location, visits[last].departure
-    for s in range(2 * request + (0 if goods.has_pickup else 1), 2 * request + 2):
+    for s in range(2 * request + (0 if goods.paired else 1), 2 * request + 2):
         stop = problem.stops[s]
         time = max(time + problem.time[here, stop.location] * kind.pace, stop.opens)
         fits &= time <= stop.closes
@@ -56,7 +60,7 @@ def construct_by_window(search: Search) -> None:
             failures += 1
             if _can_append(search, request, slot):
                 search.found_slot, search.found_delivery = slot, routes.table[slot].size
-                search.found_pickup = search.found_delivery if search.problem.requests[request].has_pickup else 0
+                search.found_pickup = search.found_delivery if search.problem.requests[request].paired else 0
                 place(search, request)
                 unlist(search)
                 failures = 0
@@ -104,7 +108,7 @@ def swap_similar_windows(search: Search) -> None:
         other, closest = NONE, inf
         for request in range(len(requests)):
             gap, elsewhere = abs(_opens(search, request) - _opens(search, one)), routes.slot_of[request]
-            alike = requests[request].has_pickup == requests[one].has_pickup
+            alike = requests[request].paired == requests[one].paired
             if gap < closest and elsewhere != slot and elsewhere != NONE and alike:
                 other, closest = request, gap
         search.work += work.CELL * len(requests)

@@ -7,8 +7,9 @@ from gga.kernel.insertion import scan_all
 from gga.kernel.native.jit import kernel
 from gga.kernel.plans import fitness
 from gga.kernel.rollback import begin, commit, roll_back
-from gga.kernel.routes import place, refresh, remove, set_stop, touch, unlist
+from gga.kernel.routes import place, refresh, remove, touch, unlist
 from gga.kernel.state import NONE, Search
+from gga.kernel.visits import set_stop
 
 GAIN = 1e-7
 """The least saving that counts, so that rounding cannot keep a refinement going."""
@@ -28,20 +29,23 @@ def _move_stop(search: Search, slot: int, source: int, target: int) -> bool:
 
 @kernel
 def _relocate(search: Search, slot: int, source: int) -> bool:
-    """Move a stop to its best position on the right side of its partner, if that shortens the route."""
+    """Move a stop to its best position on the right side of its partner, if that shortens the route.
+
+    Under rules a shorter route may cost more, so it must be cheaper too.
+    """
     visits, route, distance = search.routes.visits, search.routes.table[slot], search.problem.distance
     first = route.first
     stop, here = visits[first + source].stop, visits[first + source].location
     before, after = visits[first + source - 1], visits[first + source + 1]
     best = before.leg + visits[first + source].leg - distance[before.location, after.location] - GAIN
-    chosen = source
+    chosen, bar = source, route.cost - GAIN if search.problem.has_rules else inf
     for step in (-1, 1):
         target = source + step
         while 1 <= target <= route.size and visits[first + target].stop != stop ^ 1:
             gap = first + target - (step < 0)
             detour = distance[visits[gap].location, here] + distance[here, visits[gap + 1].location] - visits[gap].leg
             if detour < best:
-                if _move_stop(search, slot, source, target):
+                if _move_stop(search, slot, source, target) and route.cost < bar:
                     chosen, best = target, detour
                 _move_stop(search, slot, target, source)
             target += step

@@ -1,6 +1,7 @@
 """`ggatune solve`."""
 
 import logging
+from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Literal
 
 import typer
@@ -33,6 +34,10 @@ def solve(
     out: options.Out = None,
     plot: options.Plot = None,
     as_json: options.Json = False,
+    start: Annotated[
+        Path | None,
+        typer.Option("--start", metavar="PLAN", help="Begin from this plan. What no longer fits is dropped and named."),
+    ] = None,
 ) -> None:
     """Plan the routes of one instance.
 
@@ -46,6 +51,7 @@ def solve(
     problem = gga.read_instance(instance, fleet)
     chosen = choose_config(config, problem, solver=solver, budget=budget, objective=objective)
     chosen = options.with_settings(chosen, settings)
+    given = None if start is None else gga.read_plan(start, problem)
 
     interrupted = False
     try:
@@ -56,13 +62,14 @@ def solve(
                 budget=budget,
                 objective=objective,
                 seed=seed,
+                start=given,
                 progress=lambda share, cost: show(share, f"best {cost:.2f}"),
             )
     except gga.Interrupted as interruption:
         plan, interrupted = interruption.plan, True
         log.warning("interrupted; this is the best plan so far")
 
-    hand_over(problem, plan, out=out, plot=plot, draw=_draw, as_json=as_json, footer=_how_found(plan))
+    hand_over(problem, plan, out=out, plot=plot, draw=_draw, as_json=as_json, footer=_how_found(plan) + _gain(plan))
     if interrupted:
         raise typer.Exit(INTERRUPTED)
 
@@ -71,6 +78,16 @@ def _draw(instance: gga.Instance, plan: Plan) -> "Figure":
     from tuning.report.maps import route_map
 
     return route_map(instance, plan)
+
+
+def _gain(plan: Plan) -> str:
+    """A second line, if the search began from a legal plan."""
+    start = plan.search.get("start")
+    if start is None or start["cost"] is None:
+        return ""
+    which = "what was kept of the start plan" if start["dropped"] else "the start plan"
+    unserved = f", with {start['unserved']} unserved" if start["unserved"] else ""
+    return f"\n{which} cost {start['cost']:.2f}{unserved}"
 
 
 def _how_found(plan: Plan) -> str:

@@ -1,0 +1,12 @@
+"""A carrier's rules for a route: several amounts, goods that stay on board, limits, wages, breaks, several windows and
+legs with no road. None of this runs unless `Problem.has_rules`.
+
+An operator need not know of them as long as it changes routes through `routes` (`place`, `refresh`, `tidy`) and asks
+through `insertion` (`scan_route`, `problem.alone`) and `trade`, since those hand over to this package. To judge a route
+without changing the plan, it writes that into the trial slot and calls `pricing.price_trial`.
+
+- `profile`: what each position inherits from the rest of its route, were there no breaks and no gaps in windows.
+- `schedule`: the shortest duration, with the breaks and the gaps.
+- `pricing`: whether a whole route is legal, and what it costs.
+- `positions`: the cheapest position for a request, bounded by the profile and scheduled only if it may be the best.
+"""

@@ -1,0 +1,36 @@
+"""What is at stake in serving a request: its penalty or prize, and its turn among the others."""
+
+from math import inf
+
+from gga.kernel.chance import happens
+from gga.kernel.native.jit import inline
+from gga.kernel.state import Search
+
+RANKED = 0.7
+"""How often requests take their turn by priority. Not always, since two of a low one can outweigh one of a high."""
+
+
+@inline
+def penalty(search: Search, request: int) -> float:
+    """What a request adds to the fitness while it is unserved."""
+    return search.problem.stakes[request].penalty
+
+
+@inline
+def worth(search: Search, request: int) -> float:
+    """The most that a repair pays to serve a request: its prize, if it has one and the repair is not `bold`."""
+    return inf if search.bold else search.problem.stakes[request].prize
+
+
+@inline
+def draw_ranking(search: Search) -> None:
+    """Decide whether `precedence` heeds priorities and prizes, until the next call."""
+    if search.problem.has_tiers:
+        search.ranked = happens(search, RANKED)
+
+
+@inline
+def precedence(search: Search, request: int) -> int:
+    """Higher goes first. Required requests always do."""
+    stake = search.problem.stakes[request]
+    return stake.tier if search.ranked else stake.required
