@@ -5,10 +5,12 @@ from .dynamic.simulator import simulate as simulate
 from .dynamic.traffic import Traffic as Traffic
 from .errors import InputError as InputError
 from .errors import NoPlanError as NoPlanError
+from .formats import propose_columns as propose_columns
 from .formats import read_instance as read_instance
 from .formats import read_plan as read_plan
 from .formats import write_instance as write_instance
 from .formats import write_plan as write_plan
+from .formats.overview import describe as describe
 from .model.checker import CheckResult as CheckResult
 from .model.checker import check as check
 from .model.instance import Break as Break

@@ -1,6 +1,23 @@
-"""Files in and out: a module per format, one that decodes text, and one that recognises a file."""
+"""Files in and out. `files` chooses the reader or writer, `recognise` tells the formats apart, and `text` decodes."""
 
-from gga.formats.files import read_instance, read_plan, write_instance, write_plan
+from gga.formats.files import (
+    ReadingOptions,
+    propose_columns,
+    read_instance,
+    read_plan,
+    require_plan_format,
+    write_instance,
+    write_plan,
+)
 from gga.formats.json.plan import plan_to_json
 
-__all__ = ["plan_to_json", "read_instance", "read_plan", "write_instance", "write_plan"]
+__all__ = [
+    "ReadingOptions",
+    "plan_to_json",
+    "propose_columns",
+    "read_instance",
+    "read_plan",
+    "require_plan_format",
+    "write_instance",
+    "write_plan",
+]

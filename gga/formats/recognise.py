@@ -48,4 +48,7 @@ def recognise(path: FilePath) -> str | None:
         return "sintef"
     if re.search(r"quantity|(pickup|delivery)[\W_]*(x|y|lat|lon)|cost[\W_]*per|\bid\b.{0,999}capacity", head, re.I):
         return "table"
+    rows = head.split("\n", 20)[:20]
+    if any(sum(row.count(separator) >= 3 for row in rows) >= 2 for separator in ",;\t|"):  # under names of its own
+        return "table"
     return None

@@ -9,7 +9,6 @@ import tomllib
 import unicodedata
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, suppress
-from contextvars import ContextVar
 from pathlib import Path
 from typing import Any, TextIO
 
@@ -31,37 +30,16 @@ _BINARY = re.compile(r"[\x00-\x06\x0e-\x19\x1c-\x1f]")
 _UTF8_AS_1252 = re.compile(f"Ã[{bytes(range(0x80, 0xC0)).decode('cp1252', errors='ignore')}]")
 _PACKED = {b"%PDF": "a PDF", b"\x1f\x8b": "a gzip archive", b"PK\x03\x04": "a zip archive or workbook"}
 _BACKSLASHES = "a backslash in \"…\" starts an escape, so write a Windows path with / or in '…'"
-_said: ContextVar[set[str] | None] = ContextVar("said", default=None)
 
 
 def note(source: object, text: str) -> None:
     """Warn the user of something in a file that does not stop it from being read."""
-    _tell(logging.WARNING, printable(f"{source}: {text}"), text)
+    logging.getLogger("gga").warning("%s", printable(f"{source}: {text}"))
 
 
 def inform(source: object, text: str) -> None:
     """Tell the user how a file was understood, where nothing is in doubt."""
-    _tell(logging.INFO, printable(f"{source}: {text}"), text)
-
-
-@contextmanager
-def each_note_once() -> Iterator[None]:
-    """While many days are read: what holds for all of them, or for the fleet that they share, is said once."""
-    token = _said.set(set())
-    try:
-        yield
-    finally:
-        _said.reset(token)
-
-
-def _tell(level: int, message: str, text: str) -> None:
-    said = _said.get()
-    if said is not None:
-        key = message if level == logging.WARNING else text  # a warning is said for each file that it concerns
-        if key in said:
-            return
-        said.add(key)
-    logging.getLogger("gga").log(level, "%s", message)
+    logging.getLogger("gga").info("%s", printable(f"{source}: {text}"))
 
 
 def listed(items: Sequence[str], separator: str = ", ", most: int = 10) -> str:
@@ -242,6 +220,11 @@ def csv_safe(text: str) -> str:
     """Text for a CSV cell. An apostrophe goes before whatever a spreadsheet would run as a formula."""
     runs = text.startswith(("\t", "\r", "\n")) or text.lstrip().startswith(tuple("=+-@＝＋－＠"))
     return "'" + text if runs else text
+
+
+def xlsx_safe(text: str) -> str:
+    """Text for a workbook's cell, which can hold line breaks but no other control character."""
+    return "\n".join(map(printable, text.split("\n")))[:32_767]
 
 
 def printable(text: str) -> str:

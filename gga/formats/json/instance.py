@@ -14,6 +14,7 @@ from typing import TYPE_CHECKING, Any
 
 from gga.formats.json import document as json_document
 from gga.formats.json.document import TOO_DEEP, Fields, as_number, describe
+from gga.formats.roads.adding import faults_before_roads
 from gga.formats.text import CHUNK, FilePath, open_text
 from gga.model.instance import ALWAYS, Action, Break, Instance, Location, Outline, Request, Stop, Vehicle, Window
 from gga.model.problems import Problems
@@ -41,8 +42,8 @@ _TELLTALES: dict[Part, str] = {"requests": r'"quantity"\s*:\s*[^\s"]', "vehicles
 _MAX_BRACKETS = 400_000  # the lists and objects of an instance at every limit, with ten windows a stop
 
 
-def read(path: FilePath) -> Instance:
-    """Read an instance of either version.
+def read(path: FilePath, *, on_roads: bool = False) -> Instance:
+    """Read an instance of either version. One that is to be put `on_roads` needs no coordinates and no speed.
 
     Raises:
         InputError: It lists what is wrong with the file's form and with its meaning, each with its key.
@@ -77,11 +78,11 @@ def read(path: FilePath) -> Instance:
         keep_diagonal=top.flag("keep_diagonal"),
         start_plan=_start_plan(top),
     )
-    if is_spherical(instance) and all(place.lat is not None for place in instance.locations):
+    if not on_roads and is_spherical(instance) and all(place.lat is not None for place in instance.locations):
         for fields in fleet:
             if not fields.has("speed"):
                 fields.complain("speed", "is missing; with lat/lon and no matrix, give the speed in km/h")
-    for fault in faults(instance):
+    for fault in faults_before_roads(instance) if on_roads else faults(instance):
         if repr(_UNREAD)[1:-1] not in fault.text:
             problems.add(key_of(instance, fault).removesuffix(f" (id {_UNREAD!r})"), fault.text)
     problems.raise_any()

@@ -1,88 +1,160 @@
-"""The columns of the order and fleet tables, and how a header's names are matched to them."""
+"""Our names for the columns of each kind of table, and the other names that they commonly go by."""
 
 import re
 import unicodedata
-from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
 from difflib import SequenceMatcher
 from functools import cached_property
 
-from gga.model.validate import Part
-
 PLANAR, SPHERICAL = ("x", "y"), ("lat", "lon")
+AXES = PLANAR + SPHERICAL
 _SPELT_OUT = re.compile(r"(latitude|longitude|long|lng)$")
 
 
-def _letters(name: object) -> str:
+def letters(name: object) -> str:
     """A name without its case, spacing and punctuation."""
-    letters = re.sub(r"[\W_]+", "", unicodedata.normalize("NFKC", str(name)[:100]).casefold())
-    return _SPELT_OUT.sub(lambda match: "lat" if match[1] == "latitude" else "lon", letters)
+    bare = re.sub(r"[\W_]+", "", unicodedata.normalize("NFKC", str(name)[:100]).casefold())
+    return _SPELT_OUT.sub(lambda match: "lat" if match[1] == "latitude" else "lon", bare)
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Layout:
-    """A kind of table. `places` are the prefixes of its pairs of coordinates, of which the last is required."""
+    """A kind of table.
+
+    A fault in a `basic` column refuses the sheet. `rules` and `aliases` are names that a user's sheet may have for
+    something else, so such a column is set aside, with a warning, if its cells are not what we take them for.
+    """
 
     title: str
-    part: Part
-    required: tuple[str, ...]
-    optional: tuple[str, ...]
-    places: tuple[str, ...]
+    basic: tuple[str, ...]
+    rules: tuple[str, ...] = ()
+    amount: str = ""
+    """The column that may be split into named ones, as `quantity` into `quantity_kg` and `quantity_pallets`."""
+    places: tuple[str, ...] = ()
+    """The prefixes of its places' columns, the main place first."""
+    aliases: Mapping[str, Sequence[str]] = field(default_factory=dict)
+
+    @cached_property
+    def columns(self) -> tuple[str, ...]:
+        """All but the named ones."""
+        return (*self.basic, *self.rules, *(place + "location" for place in self.places))
 
     def coordinates(self, axes: Sequence[str]) -> list[str]:
         return [place + axis for place in self.places for axis in axes]
 
+    def column(self, name: object) -> str | None:
+        """The column that a header's cell names in our own words."""
+        if not isinstance(name, str):
+            return None
+        return self._by_letters.get(letters(name)) or self._named(name)
+
+    def alias(self, name: object) -> str | None:
+        """The column that a header's cell names in other words."""
+        return self._by_alias.get(letters(name)) if isinstance(name, str) else None
+
+    def is_amount(self, column: str) -> bool:
+        return column == self.amount or column.startswith(f"{self.amount}_")
+
+    def _named(self, name: str) -> str | None:
+        """`Quantity (kg)` is `quantity_kg`. A name after `info_` is shown to drivers, and so keeps its spelling."""
+        if match := re.fullmatch(rf"{self.amount}[\W_]+([^\W_].{{0,60}})", name, re.IGNORECASE):
+            words = re.findall(r"[^\W_]+", unicodedata.normalize("NFKC", match[1]).casefold())
+            return "_".join([self.amount, *words]) if self.amount else None
+        if "info" in self.rules and name.lower().startswith("info_") and name[5:]:
+            return "info_" + name[5:]
+        return None
+
     @cached_property
     def _by_letters(self) -> dict[str, str]:
-        columns = (*self.required, *self.optional, *self.coordinates(PLANAR + SPHERICAL))
-        return {_letters(column): column for column in columns}
+        return {letters(column): column for column in self.columns}
 
-    def column(self, name: object) -> str | None:
-        return self._by_letters.get(_letters(name)) if isinstance(name, str) else None
+    @cached_property
+    def _by_alias(self) -> dict[str, str]:
+        return {letters(name): column for column, names in self.aliases.items() for name in names}
 
-    def likeness(self, row: Sequence[object]) -> int:
-        """How many of this table's columns a row names."""
-        return len({self.column(name) for name in row[:500]} - {None})
 
+def _joined(prefixes: Iterable[str], keys: Iterable[str]) -> tuple[str, ...]:
+    return tuple(prefix + key for prefix in prefixes for key in keys)
+
+
+_OF_A_PLACE = {key: (key,) for key in (*AXES, "location")}
+_OF_A_STOP = _OF_A_PLACE | {
+    "earliest": ("earliest", "ready_time", "window_start", "time_window_start", "tw_start"),
+    "latest": ("latest", "due_time", "deadline", "window_end", "time_window_end", "tw_end"),
+    "service": ("service", "service_time", "service_minutes", "service_duration"),
+    "window": ("window", "windows", "time_window", "time_windows"),
+}
+_ENDS = {
+    "pickup_": ("pickup_", "origin_", "from_", "collection_"),
+    "delivery_": ("delivery_", "destination_", "dest_", "to_", "dropoff_", ""),
+}
 
 ORDERS = Layout(
     "orders",
-    "requests",
-    ("id", "quantity"),
-    (
-        *(f"{end}_{key}" for end in ("pickup", "delivery") for key in ("earliest", "latest", "service")),
-        "vehicles",
-        "release",
-    ),
-    ("pickup_", "delivery_"),
+    basic=("id", "quantity", *_joined(_ENDS, (*AXES, "earliest", "latest", "service")), "vehicles", "release"),
+    rules=("pickup_window", "delivery_window", "skills", "required", "priority", "prize", "info"),
+    amount="quantity",
+    places=("delivery_", "pickup_"),
+    aliases={
+        **{end + key: _joined(words, names) for end, words in _ENDS.items() for key, names in _OF_A_STOP.items()},
+        "id": ("order", "order_id", "request", "request_id", "shipment_id", "job_id"),
+        "quantity": ("weight", "demand", "qty", "load"),
+        "pickup_location": ("origin", "origin_location", "from_location"),
+        "delivery_location": ("destination", "destination_location", "to_location", "location"),
+    },
 )
 FLEET = Layout(
     "fleet",
-    "vehicles",
-    ("id", "capacity"),
-    ("count", "speed", "fixed_cost", "cost_per_distance", "shift_start", "shift_end"),
-    ("",),
+    basic=("id", "capacity", *AXES, "count", "speed", "fixed_cost", "cost_per_distance", "shift_start", "shift_end"),
+    rules=(
+        *("start", "end", *_joined(["end_"], AXES), "under_way", "speed_factor", "skills"),
+        *("max_duration", "max_driving_time", "max_distance", "max_stops"),
+        *("cost_per_hour", "cost_per_time", "cost_per_driving_hour", "cost_per_driving_time"),
+        *("break_earliest", "break_latest", "break_duration"),
+    ),
+    amount="capacity",
+    places=("", "end_"),
+    aliases={
+        **{key: _joined(("depot_", "start_"), [key]) for key in AXES},
+        "id": ("vehicle", "vehicle_id"),
+        "capacity": ("payload", "max_load", "max_weight"),
+        "location": ("depot", "depot_location", "start_location"),
+        "cost_per_distance": ("cost_per_km",),
+        "cost_per_hour": ("hourly_wage",),
+    },
 )
+MATRIX = Layout(
+    "matrix",
+    basic=("from", "to", "distance", "duration"),
+    aliases={
+        "from": ("origin", "source", "from_location"),
+        "to": ("destination", "target", "to_location"),
+        "distance": ("distance_km", "km", "kilometres", "kilometers"),
+        "duration": ("duration_min", "duration_minutes", "minutes", "time", "travel_time"),
+    },
+)
+LAYOUTS = {layout.title: layout for layout in (ORDERS, FLEET, MATRIX)}
 
 
 def misspelling_of(name: str, absent: Iterable[str]) -> str | None:
     """The absent column that an unknown name is probably meant as.
 
     The test is narrow, since `pickup_name` and `country` are ordinary extra columns: a slip of a letter or two, a
-    unit in brackets, or the same beginning, as in `pickup_early` and `cost_per_km`.
+    unit in brackets, or the same beginning, as in `pickup_early` and `cost_per_mile`.
     """
-    written = _letters(re.sub(r"[(\[].*", "", name[:100]))
+    written = letters(re.sub(r"[(\[].*", "", name[:100]))
     candidates = []
     for column in absent:
-        ours = _letters(column)
-        matcher = SequenceMatcher(None, written, ours)
-        slips = max(len(written), len(ours)) - sum(block.size for block in matcher.get_matching_blocks())
+        ours = letters(column)
+        matched = sum(block.size for block in SequenceMatcher(None, written, ours).get_matching_blocks())
+        slips = max(len(written), len(ours)) - matched
         first, _, second = column.partition("_")
-        is_coordinate = column.rpartition("_")[2] in PLANAR + SPHERICAL
+        is_coordinate = column.rpartition("_")[2] in AXES
         if is_coordinate and written.startswith(first):
             allowed = 0 if second in PLANAR else 1
         else:
-            allowed = 0 if len(ours) < 3 else 1 if len(ours) < 8 else 2
+            allowed = sum(len(ours) >= length for length in (3, 8))
         same_start = second and not is_coordinate and written.startswith(first + second.partition("_")[0][:4])
         if slips <= allowed or same_start:
             candidates.append((slips, column))

@@ -1,189 +1,167 @@
-"""An instance from a table of orders and a table of the fleet, each as CSV or xlsx."""
+"""An instance from a table of orders and a table of the fleet, each as CSV or xlsx.
 
-import math
-import re
-from collections.abc import Collection
+`Source` finds each table's rows, `Header` their columns, and `Sheet` reads the cells. `Builder` makes the instance of
+them, and `doubts` looks it over. Where the cells of a tentative column do not fit, that is done again without it.
+"""
+
+from collections.abc import Mapping
+from copy import deepcopy
 from pathlib import Path
 
-from gga.formats.sheets.clock import Moment, Timeline, show_time
-from gga.formats.sheets.columns import FLEET, ORDERS, SPHERICAL
-from gga.formats.sheets.sheet import Record, Sheet
-from gga.formats.text import FilePath
-from gga.model.instance import Instance, Location, Request, Stop, Vehicle, Window
-from gga.model.problems import Problems
-from gga.model.validate import Fault, faults
+from gga.errors import InputError
+from gga.formats.roads.adding import faults_before_roads
+from gga.formats.sheets.builder import Builder
+from gga.formats.sheets.columns import FLEET, ORDERS, SPHERICAL, Layout
+from gga.formats.sheets.doubts import raise_doubts
+from gga.formats.sheets.mapping import Names
+from gga.formats.sheets.proposal import propose, with_proposal
+from gga.formats.sheets.sheet import Sheet
+from gga.formats.sheets.source import Source, UnknownColumns
+from gga.formats.text import FilePath, inform, listed, note
+from gga.model.instance import Instance
+from gga.model.problems import Problems, quote
+from gga.model.validate import faults
 
-_TIMES = {
-    "pickup_earliest": 0.0,
-    "pickup_latest": math.inf,
-    "delivery_earliest": 0.0,
-    "delivery_latest": math.inf,
-    "release": 0.0,
-    "shift_start": 0.0,
-    "shift_end": math.inf,
-}
-_COLUMN_OF = {"shift": "shift_end", "pickup.window": "pickup_latest", "delivery.window": "delivery_latest"}
+_NEEDS_A_FLEET = "needs a table of vehicles too; name it with --fleet, or as `fleet` in a study"
+
+Aside = dict[Layout, dict[str, str]]
+"""For each table, the columns that are not used after all, each with the reason."""
 
 
-def read(orders_path: FilePath, fleet_path: FilePath | None) -> Instance:
-    problems = Problems(orders_path)
-    orders = Sheet(orders_path, ORDERS, problems)
-    if fleet_path is None:
-        problems.fail(
-            "",
-            "is a table of orders, which needs a table of vehicles too; name it with --fleet, or as `fleet` in a study",
-        )
-    fleet = Sheet(fleet_path, FLEET, problems)
-    if fleet.axes != orders.axes:
-        kinds = "/".join(fleet.axes), "/".join(orders.axes)
-        problems.fail("", f"has {kinds[0]}, but the orders have {kinds[1]}; use one kind of coordinates in both")
-    if fleet.axes == SPHERICAL and "speed" not in fleet.columns:
-        problems.fail("", "the column 'speed' is missing; with lat/lon, give each vehicle's speed in km/h")
+def read(
+    orders: FilePath, fleet: FilePath | None, mapping: Mapping[str, Names], *, by_name: bool, on_roads: bool
+) -> Instance:
+    """Read the two sheets, and log what the user should know of them.
 
-    builder = _Builder(orders, fleet)
-    instance = builder.instance(Path(orders_path).stem)
-    for fault in faults(instance):
-        if fault.item is None:
-            problems.source = str(fleet_path)
-            problems.add("", fault.text)
-        else:
-            builder.report(fault)
-    problems.raise_any()
-    if not orders.records:
-        orders.notes.append("the table lists no orders")
-    orders.tell_notes()
-    fleet.tell_notes()
+    Args:
+        orders: The table of orders.
+        fleet: The table of vehicles, which may be in the same workbook.
+        mapping: From `read_mapping`.
+        by_name: Whether places go by their names, for a matrix.
+        on_roads: Whether matrices will be added. A vehicle's speed is then its `speed_factor`.
+
+    Returns:
+        The instance, which is valid once it has the matrices that were announced.
+
+    Raises:
+        InputError: With the faulty rows of both sheets, or with a mapping to paste if a header is not understood.
+    """
+    paths = {ORDERS: orders} if fleet is None else {ORDERS: orders, FLEET: fleet}
+    problems = Problems(orders)
+    try:
+        sources = [Source(path, layout, mapping[layout.title], by_name, problems) for layout, path in paths.items()]
+    except UnknownColumns as error:
+        raise InputError(with_proposal(str(error), propose(paths, mapping, by_name))) from None
+    if fleet is None:
+        problems.fail("", f"is a table of orders, which {_NEEDS_A_FLEET}")
+
+    builder, instance = _Reading(sources, problems, by_name, on_roads).best_attempt()
+    raise_doubts(builder, instance)
+    if not instance.requests:
+        builder.orders.warnings.append("the table lists no orders")
+    if on_roads and "speed" in builder.fleet.columns:
+        builder.fleet.notes.append("speed is not used, since the roads give the times; speed_factor scales those")
+    for sheet in (builder.orders, builder.fleet):
+        _tell(sheet, mapping[sheet.layout.title])
     return instance
 
 
-class _Builder:
-    def __init__(self, orders: Sheet, fleet: Sheet) -> None:
-        self._orders, self._fleet = orders, fleet
-        self._locations: dict[tuple[float, float], Location] = {}
-        self._uses: dict[tuple[float, float], list[tuple[Sheet, Record, str]]] = {}
-        self._times = {
-            (record.row, column): sheet.time(record, column, default)
-            for sheet in (orders, fleet)
-            for record in sheet.records
-            for column, default in _TIMES.items()
-            if column in record.cells
-        }
-        moments = [(column, value) for (_, column), value in self._times.items() if isinstance(value, Moment)]
-        self._timeline = Timeline(
-            (value for column, value in moments if column != "release"),
-            (value for column, value in moments if column == "release"),
-        )
-        if self._timeline.mixes_zones:
-            hours = (self._timeline.zone or 0) / 60
-            orders.notes.append(f"times without a zone are taken to be in UTC{hours:+g}, like the first that has one")
-        given = (self._time(record, column) for record in orders.records for column in _TIMES)
-        if _like_excel_days([value for value in given if not isinstance(value, Moment) and 0 < value < math.inf]):
-            orders.notes.append("the times look like Excel's counts of days; if they are, format the cells as times")
+class _Reading:
+    """The attempts to make an instance of the two sources."""
 
-    def instance(self, name: str) -> Instance:
-        vehicles = tuple(map(self._vehicle, self._fleet.records))
-        known = {vehicle.id for vehicle in vehicles}
-        requests = tuple(self._request(record, known) for record in self._orders.records)
-        return Instance(
-            name=name,
-            locations=tuple(self._locations.values()),
-            vehicles=vehicles,
-            requests=requests,
-            time_origin=self._timeline.origin,
-        )
+    def __init__(self, sources: list[Source], problems: Problems, by_name: bool, on_roads: bool) -> None:
+        self._sources, self._of_rows, self._by_name, self._on_roads = sources, problems, by_name, on_roads
+        # Sheets with our basic columns are never refused for what else they hold.
+        self._lenient = all(source.is_plain for source in sources)
+        self._aside: Aside = {source.layout: {} for source in sources}
 
-    def report(self, fault: Fault) -> None:
-        """Complain at the cells that a fault comes from, unless they could not be read in the first place."""
-        assert fault.item is not None
-        if fault.part == "locations":
-            uses = list(self._uses.values())[fault.item]
-            cells = [(sheet, record, prefix + fault.key) for sheet, record, prefix in uses]
-        else:
-            sheet = self._fleet if fault.part == "vehicles" else self._orders
-            cells = [(sheet, sheet.records[fault.item], _COLUMN_OF.get(fault.key, fault.key.replace(".", "_")))]
-        for sheet, record, column in cells:
-            if (record.row, column) not in sheet.faulty:
-                sheet.complain(record, column, fault.text)
+    def best_attempt(self) -> tuple[Builder, Instance]:
+        try:
+            return self._without_misfits()
+        except InputError as refusal:
+            if not self._lenient or not self._keep_to_the_basics(str(refusal)):
+                raise
+            try:
+                return self._without_misfits()
+            except InputError:
+                raise refusal from None
 
-    def _vehicle(self, record: Record) -> Vehicle:
-        sheet = self._fleet
-        count = sheet.number(record, "count", 1.0)
-        if not count.is_integer():
-            sheet.complain(record, "count", f"is {count}; it must be a whole number")
-        if sheet.axes == SPHERICAL and "speed" not in record.cells:
-            sheet.complain(record, "speed", "is empty; with lat/lon, give the speed in km/h")
-        depot = self._location(sheet, record, "")
-        return Vehicle(
-            id=sheet.text(record, "id"),
-            start=depot,
-            end=depot,
-            count=int(count),
-            capacity=sheet.number(record, "capacity"),
-            speed=sheet.number(record, "speed", 1.0),
-            fixed_cost=sheet.number(record, "fixed_cost", 0.0),
-            cost_per_distance=sheet.number(record, "cost_per_distance", 1.0),
-            shift=self._window(sheet, record, "shift", "shift_start", "shift_end"),
-        )
+    def _keep_to_the_basics(self, refusal: str) -> bool:
+        """Give up all tentative columns, and merged cells. Returns whether there were any."""
+        changed = False
+        for source in self._sources:
+            aside = self._aside[source.layout]
+            tentative = sorted(source.header(aside).tentative)
+            reason = f"the sheets could not be read with it ({' '.join(refusal.split())[:300]})"
+            aside |= dict.fromkeys(tentative, reason)
+            if was_merged := source.unmerge():
+                source.warnings.append(f"each merged cell holds for its first row only, as {reason}")
+            changed |= was_merged or bool(tentative)
+        return changed
 
-    def _request(self, record: Record, fleet: Collection[str]) -> Request:
-        sheet = self._orders
-        # A service time of 0 says nothing; any other pickup cell means that there is a pickup.
-        has_pickup = any(
-            column.startswith("pickup_") and (column != "pickup_service" or sheet.duration(record, column))
-            for column in record.cells
-        )
-        if has_pickup and not any(f"delivery_{axis}" in record.cells for axis in sheet.axes):
-            columns = [f"delivery_{axis}" for axis in sheet.axes]
-            sheet.complain(record, columns[0], f"a pickup without its delivery; fill in {' and '.join(columns)}")
-            record = Record(record.row, record.cells | dict.fromkeys(columns, 0))
-        return Request(
-            id=sheet.text(record, "id"),
-            quantity=sheet.number(record, "quantity"),
-            pickup=self._stop(record, "pickup_") if has_pickup else None,
-            delivery=self._stop(record, "delivery_"),
-            vehicles=_allowed(sheet.text(record, "vehicles"), fleet),
-            release=self._timeline.minutes(self._time(record, "release")),
-        )
+    def _without_misfits(self) -> tuple[Builder, Instance]:
+        while True:
+            problems = deepcopy(self._of_rows)
+            sheets = [Sheet(each, problems, self._aside[each.layout], lenient=self._lenient) for each in self._sources]
+            builder, instance = self._attempt(*sheets, problems)
+            if not any(sheet.misfits for sheet in sheets):
+                break
+            for sheet in sheets:
+                self._aside[sheet.layout] |= sheet.misfits
+        problems.raise_any()
+        for sheet in sheets:
+            reasons = self._aside[sheet.layout].items()
+            sheet.warnings += [f"the column for {column} is not used: {reason}" for column, reason in reasons]
+        return builder, instance
 
-    def _stop(self, record: Record, prefix: str) -> Stop:
-        sheet = self._orders
-        window = self._window(sheet, record, "window", prefix + "earliest", prefix + "latest")
-        return Stop(self._location(sheet, record, prefix), window, sheet.duration(record, prefix + "service"))
+    def _attempt(self, orders: Sheet, fleet: Sheet, problems: Problems) -> tuple[Builder, Instance]:
+        problems.source = str(fleet.path)
+        if fleet.axes and orders.axes and fleet.axes != orders.axes:
+            kinds = "/".join(fleet.axes), "/".join(orders.axes)
+            problems.fail("", f"has {kinds[0]}, but the orders have {kinds[1]}; use one kind of coordinates in both")
+        if fleet.axes == SPHERICAL and "speed" not in fleet.columns and not self._on_roads:
+            problems.fail("", "the column 'speed' is missing; with lat/lon, give each vehicle's speed in km/h")
+        _match_amounts(orders, fleet, problems)
 
-    def _location(self, sheet: Sheet, record: Record, prefix: str) -> str:
-        """Stops at the same coordinates share a location, which is named after them."""
-        first, second = (sheet.number(record, prefix + axis) + 0.0 for axis in sheet.axes)  # + 0.0 turns -0 into 0
-        point = first, second
-        if point not in self._locations:
-            name = f"({', '.join(repr(value).removesuffix('.0') for value in point)})"
-            self._locations[point] = Location(name, **dict(zip(sheet.axes, point, strict=True)))
-        self._uses.setdefault(point, []).append((sheet, record, prefix))
-        return self._locations[point].id
-
-    def _time(self, record: Record, column: str) -> Moment | float:
-        return self._times.get((record.row, column), _TIMES[column])
-
-    def _window(self, sheet: Sheet, record: Record, word: str, first: str, last: str) -> Window:
-        start, end = self._time(record, first), self._time(record, last)
-        opens, closes = self._timeline.minutes(start), self._timeline.minutes(end)
-        if closes < opens and isinstance(end, Moment):
-            shown = [show_time(value, self._timeline.origin) for value in (closes, opens)]
-            cause = f"the {word} ends ({shown[0]}) before it starts ({shown[1]})"
-            next_day = show_time(closes + 24 * 60, self._timeline.origin)
-            mend = "swap or correct the two" if end.day else f"if it passes midnight, write {next_day}, or give dates"
-            sheet.complain(record, last, f"{cause}; {mend}")
-        return opens, closes
+        builder = Builder(orders, fleet, by_name=self._by_name, on_roads=self._on_roads)
+        instance = builder.instance(Path(orders.path).stem)
+        for fault in faults_before_roads(instance) if self._on_roads else faults(instance):
+            if fault.item is None:
+                problems.source = str(fleet.path)
+                problems.add("", fault.text)
+            else:
+                builder.report(instance, fault)
+        return builder, instance
 
 
-def _like_excel_days(times: list[float]) -> bool:
-    """Whether plain numbers are what Excel shows for times, or dates of this century, that lost their format."""
-    in_range = all(time <= 1 for time in times) or all(36_526 <= time < 73_051 for time in times)
-    return in_range and any(time % 1 for time in times)
+def _match_amounts(orders: Sheet, fleet: Sheet, problems: Problems) -> None:
+    """Each quantity needs its capacity. A single named amount may stand against a plain one."""
+    quantities, capacities = orders.header.amounts, fleet.header.amounts
+    lacking = [column for column in quantities if column.replace("quantity", "capacity", 1) not in capacities]
+    if not lacking:
+        return
+    if len(quantities) == len(capacities) == 1 and (quantities == ["quantity"] or capacities == ["capacity"]):
+        orders.warnings.append(f"{quantities[0]} is held against the fleet's {capacities[0]}; check that units agree")
+        return
+    needed = listed([column.replace("quantity", "capacity", 1) for column in lacking])
+    cause = f"has {listed(capacities)}, but the orders' {listed(lacking)} must be held against {needed}"
+    problems.fail("", f'{cause}; name the amounts alike in both sheets, or give {lacking[0]} = "" in --columns')
 
 
-def _allowed(text: str, fleet: Collection[str]) -> tuple[str, ...] | None:
-    """Ids are set apart by `;`, `,`, `|` or spaces, unless the fleet has an id that holds these."""
-    names: list[str] = []
-    for part in [text] if text in fleet else map(str.strip, re.split("[;,|\n]", text)):
-        names += part.split() if part not in fleet and any(word in fleet for word in part.split()) else [part]
-    return tuple(dict.fromkeys(filter(None, names))) or None
+def _tell(sheet: Sheet, mapping: Names) -> None:
+    header, layout = sheet.header, sheet.layout
+    used = [column for column in sheet.columns if any(column in record.cells for record in sheet.records)]
+    names = {column: header.names[sheet.columns[column]] for column in used if column not in mapping}
+    if aliases := [f"{quote(name)} as {column}" for column, name in names.items() if layout.column(name) != column]:
+        sheet.notes.append(f"columns read by another name: {', '.join(aliases)}")
+    named_amounts = set(header.amounts) - {layout.amount}
+    if rules := [column for column in used if column in {*layout.rules, *named_amounts} - {"info"}]:
+        sheet.notes.append(f"rules in effect: {', '.join(rules)}")
+    if header.unused:
+        kept = "; they go to the plan as each order's info" if layout is ORDERS else ""
+        unused = listed([quote(name) for name in header.unused.values()], most=20)
+        sheet.warnings.append(f"columns that are not used: {unused}{kept}")
+    for text in sheet.warnings:
+        note(sheet.path, text)
+    for text in sheet.notes:
+        inform(sheet.path, text)

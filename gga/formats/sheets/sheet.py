@@ -1,174 +1,162 @@
 """One table, orders or fleet: its rows by column name, and its cells as text, numbers and times."""
 
 import math
-import unicodedata
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
+from contextlib import suppress
 from typing import NamedTuple
 
 from gga.formats.sheets.clock import Calendar, Moment
-from gga.formats.sheets.columns import PLANAR, SPHERICAL, Layout, misspelling_of
-from gga.formats.sheets.grids import open_grid
+from gga.formats.sheets.columns import AXES
+from gga.formats.sheets.source import Source
 from gga.formats.tables.decimals import Decimals, is_numeral
-from gga.formats.tables.grid import Grid
-from gga.formats.text import FilePath, note
+from gga.formats.tables.grid import shown, text_of
+from gga.formats.text import listed
 from gga.model.problems import Problems, quote
-from gga.model.validate import LIMITS, too_many
 
-_TEXT_COLUMNS = ("id", "vehicles")
+_TEXT_COLUMNS = ("id", "vehicles", "skills", "required", "under_way", "start", "end", "info")
+_YES = ("yes", "y", "true", "1", "x", "ja", "wahr", "oui", "vrai")
+_NO = ("no", "n", "false", "0", "-", "nein", "falsch", "non", "faux")
 
 
 class Record(NamedTuple):
-    """A row's number in the file, and the cells of our columns that are not empty."""
+    """A row's number in the file, the cells of our columns that are not empty, and all its cells by position."""
 
     row: int
     cells: dict[str, object]
+    raw: Sequence[object]
 
 
 class Sheet:
-    """A wrong cell is noted in `problems` and a harmless value returned, so that reading goes on to find the rest."""
+    """A wrong cell is noted and a harmless value returned, so that reading goes on to find the rest.
 
-    def __init__(self, path: FilePath, layout: Layout, problems: Problems) -> None:
-        self.path, self._layout, self._problems = path, layout, problems
+    Attributes:
+        misfits: The columns that are to be set aside, each with the first of its cells that does not fit.
+        warnings: What the user should check.
+        notes: How the sheet was understood.
+    """
+
+    def __init__(self, source: Source, problems: Problems, aside: Collection[str], *, lenient: bool) -> None:
+        """If `lenient`, only a basic column refuses the sheet. The columns in `aside` are not used."""
+        self.path, self.layout, self.header = source.path, source.layout, source.header(aside)
+        self.axes, self.columns = self.header.axes, self.header.positions
+        self._problems, self._lenient = problems, lenient
+        self.misfits: dict[str, str] = {}
+        self.warnings = [*self.header.warnings, *source.warnings]
         self.notes: list[str] = []
-        self.faulty: set[tuple[int, str]] = set()
-        problems.source = str(path)
-        with open_grid(path, layout) as grid:
-            names = [str(_clean(cell) or "") for cell in grid.header[1]]
-            found = [layout.column(name) for name in names]
-            planar = set(layout.coordinates(PLANAR)).intersection(found)
-            spherical = set(layout.coordinates(SPHERICAL)).intersection(found)
-            self.axes = SPHERICAL if len(spherical) > len(planar) else PLANAR
-            self.columns = self._columns(f"row {grid.header[0]}", names)
-            self.records = self._records(grid)
-        figures = [(key, cell) for r in self.records for key, cell in r.cells.items() if key not in _TEXT_COLUMNS]
-        self._decimals = Decimals(figures, grid.separator)
-        self._calendar = Calendar(cell for _, cell in figures)
+        self._faulty: set[tuple[int, str]] = set()
+        self.records = [
+            Record(row, {column: raw[at] for column, at in self.columns.items() if raw[at] != ""}, raw)
+            for row, raw in source.rows
+        ]
+        figures = [pair for record in self.records for pair in record.cells.items() if _holds_figures(pair[0])]
+        # A column that may turn out to be something else has no say in how the others are read.
+        firm = [(column, cell) for column, cell in figures if column not in self.header.tentative]
+        self._firm = self._tentative = _readers(firm, source.separator)
+        if len(firm) < len(figures):
+            self._tentative = _readers(figures, source.separator)
         if self._ends_in_total():
-            self.notes.append(f"row {self.records.pop().row} is taken as a total, and is not used")
+            self.warnings.append(f"row {self.records.pop().row} is taken as a total, and is not used")
 
-    def complain(self, record: Record, column: str, text: str) -> None:
-        self._problems.source = str(self.path)
-        self.faulty.add((record.row, column))
+    def where(self, record: Record, column: str) -> str:
         name = self.text(record, "id")
-        self._problems.add(f"row {record.row}{f' (id {quote(name)})' if name else ''}, {column}", text)
+        return f"row {record.row}{f' (id {quote(name)})' if name else ''}, {column}"
+
+    def complain(self, record: Record, column: str, text: str, *, parsed: bool = False) -> None:
+        """Note a fault of a cell, unless it has one already. `parsed` says that it was read, but breaks a rule."""
+        if (record.row, column) in self._faulty:
+            return
+        self._faulty.add((record.row, column))
+        is_something_else = not parsed and column in self.layout.rules
+        if column in self.header.tentative and (self._lenient or is_something_else):
+            self.misfits.setdefault(column, f"{self.where(record, column)}: {text}")
+        else:
+            self._problems.source = str(self.path)
+            self._problems.add(self.where(record, column), text)
+
+    def doubt(self, cells: Sequence[tuple[Record, str]], text: str) -> None:
+        """Warn of the first of these cells, and name the rows of the others."""
+        rows = list(dict.fromkeys(str(record.row) for record, _ in cells))[1:]
+        others = f" (likewise {'rows' if rows[1:] else 'row'} {listed(rows, most=5)})" if rows else ""
+        self.warnings.append(f"{self.where(*cells[0])}: {text}{others}")
 
     def text(self, record: Record, column: str) -> str:
-        cell = record.cells.get(column, "")
-        return str(int(cell) if isinstance(cell, float) and cell.is_integer() else cell)
+        return text_of(record.cells.get(column, ""))
 
     def number(self, record: Record, column: str, default: float | None = None) -> float:
         """Without a default, the cell must be filled."""
         if column in record.cells:
             try:
-                return self._decimals.number(column, record.cells[column])
+                return self.decimals(column).number(column, record.cells[column])
             except ValueError as error:
                 self.complain(record, column, str(error))
         elif default is None:
             self.complain(record, column, "is empty; give a number")
         return 1.0 if default is None else default
 
-    def time(self, record: Record, column: str, default: float) -> Moment | float:
-        cell = record.cells.get(column)
-        if cell is None or is_numeral(cell):
-            return self.number(record, column, default)
-        try:
-            return self._calendar.moment(cell)
-        except ValueError as error:
-            self.complain(record, column, str(error))
-            return default
+    def whole(self, record: Record, column: str, default: int) -> int:
+        value = self.number(record, column, float(default))
+        if not value.is_integer():
+            self.complain(record, column, f"is {value}; it must be a whole number")
+        return int(value)
 
-    def duration(self, record: Record, column: str) -> float:
-        """A number, or hours and minutes such as `0:15`."""
-        value = self.time(record, column, 0.0)
+    def flag(self, record: Record, column: str) -> bool:
+        word = self.text(record, column).casefold()
+        if word and word not in _YES + _NO:
+            self.complain(record, column, f"{quote(self.text(record, column))} is neither yes nor no")
+        return word in _YES
+
+    def time(self, column: str, cell: object) -> Moment | float:
+        """A cell, or a part of one, as a number or a time by the clock. Raises ValueError if it is neither."""
+        decimals, calendar = self._tentative if column in self.header.tentative else self._firm
+        return decimals.number(column, cell) if is_numeral(cell) else calendar.moment(cell)
+
+    def span(self, column: str, cell: object) -> float:
+        """A number, or hours and minutes such as `0:15`. Raises ValueError if it is neither."""
+        value = self.time(column, cell)
         if isinstance(value, Moment) and value.day is not None:
-            self.complain(record, column, "is a date, but a length of time is needed; give minutes")
+            raise ValueError("is a date, but a length of time is needed; give minutes")
         return value.minutes if isinstance(value, Moment) else value
 
-    def tell_notes(self) -> None:
-        for text in self.notes:
-            note(self.path, text)
+    def duration(self, record: Record, column: str, default: float = 0.0) -> float:
+        if column in record.cells:
+            try:
+                return self.span(column, record.cells[column])
+            except ValueError as error:
+                self.complain(record, column, str(error))
+        return default
+
+    def decimals(self, column: str) -> Decimals:
+        return (self._tentative if column in self.header.tentative else self._firm)[0]
+
+    def infos(self) -> list[dict[str, str]]:
+        """For each record, its texts by name: the `info` columns, and every column that is not otherwise used."""
+        titles = {at: column.removeprefix("info_") for column, at in self.columns.items() if column.startswith("info")}
+        positions: dict[str, int] = {}
+        for at, title in sorted((self.header.unused | titles).items()):
+            positions[f"{title} ({at + 1})" if title in positions else title] = at
+        return [
+            {title: shown(record.raw[at]) for title, at in positions.items() if record.raw[at] != ""}
+            for record in self.records
+        ]
 
     def _ends_in_total(self) -> bool:
         """Whether the last row is named like a total and is one, though it has figures for coordinates too."""
-        if len(self.records) < 3 or not _names_total(self.text(self.records[-1], "id")):
+        if len(self.records) < 3 or not Source.names_total(self.text(self.records[-1], "id")):
             return False
-        *amounts, last = (self.number(record, self._layout.required[-1]) for record in self.records)
-        return math.isclose(sum(amounts), last)
-
-    def _columns(self, where: str, names: Sequence[str]) -> dict[str, int]:
-        """The position of each of our columns."""
-        layout, problems, before = self._layout, self._problems, len(self._problems)
-        ours = [*layout.required, *layout.coordinates(self.axes), *layout.optional]
-        positions: dict[str, int] = {}
-        extra = []
-        for i, name in enumerate(names):
-            column = layout.column(name)
-            if column in positions:
-                problems.add(where, f"duplicate column {quote(name)}; keep one")
-            elif column is not None and column in ours:
-                positions[column] = i
-            elif name:
-                extra.append(name)
-        absent = [column for column in ours if column not in positions]
-        for name in extra[:500]:
-            if layout.column(name) is None and (meant := misspelling_of(name, absent)):
-                problems.add(
-                    where, f"unknown column {quote(name)}; did you mean {meant!r}? If not, rename or remove it"
-                )
-                absent.remove(meant)
-        needed = list(layout.required)
-        for place in layout.places:
-            if place == layout.places[-1] or any(column.startswith(place) for column in positions):
-                needed += [place + axis for axis in self.axes]
-        for column in needed:
-            if column in absent:
-                problems.add(where, f"the column {column!r} is missing; add it")
-        if len(problems) > before:
-            problems.raise_any()
-        if extra:
-            self.notes.append(f"columns that are not used: {', '.join(map(quote, extra[:20]))}")
-        return positions
-
-    def _records(self, grid: Grid) -> list[Record]:
-        part, width = self._layout.part, len(grid.header[1])
-        coordinates = self._layout.coordinates(self.axes)
-        records: list[Record] = []
-        short = []
-        for row, raw in grid.rows:
-            if not any(raw):
-                continue
-            cells = {key: cell for key, i in self.columns.items() if i < len(raw) and (cell := _clean(raw[i])) != ""}
-            if not cells:
-                continue
-            if cells.keys().isdisjoint(coordinates) and _is_remark(raw):
-                self.notes.append(f"row {row} is taken as a remark or a total, and is not used")
-                del self.notes[20:]
-                continue
-            if grid.separator and any(map(_clean, raw[width:])):
-                mend = f"put quotes around a cell that holds {grid.separator!r}"
-                self._problems.add(f"row {row}", f"has {len(raw)} cells, but the header has {width}; {mend}")
-                continue
-            if grid.separator and len(raw) <= max(self.columns.values()):
-                short.append(row)
-            if len(records) == LIMITS[part]:
-                self._problems.fail(f"row {row}", too_many(part))
-            records.append(Record(row, cells))
-        if short:
-            self.notes.append(f"{len(short)} rows, first row {short[0]}, lack their last cells, taken as empty")
-        return records
+        column = self.header.amounts[0]
+        with suppress(ValueError):
+            *amounts, last = (self.decimals(column).number(column, each.cells.get(column, 0)) for each in self.records)
+            return math.isclose(sum(amounts), last)
+        return False
 
 
-def _clean(cell: object) -> object:
-    if isinstance(cell, str):
-        cell = cell.strip()
-        return cell if cell.isascii() else unicodedata.normalize("NFC", cell.strip("\u200b\ufeff").strip())
-    return "" if cell is None else cell
+def is_coordinate(column: str) -> bool:
+    return column.rpartition("_")[2] in AXES and not column.startswith(("quantity_", "capacity_", "info_"))
 
 
-def _names_total(text: str) -> bool:
-    return text.lower().rstrip(":") in ("total", "totals", "grand total", "sum")
+def _holds_figures(column: str) -> bool:
+    return column not in _TEXT_COLUMNS and not column.startswith("info_") and not column.endswith("location")
 
 
-def _is_remark(raw: Sequence[object]) -> bool:
-    filled = [str(cell).strip() for cell in raw if _clean(cell) != ""]
-    return _names_total(filled[0]) or (len(filled) == 1 and filled[0].startswith("#"))
+def _readers(figures: Sequence[tuple[str, object]], separator: str | None) -> tuple[Decimals, Calendar]:
+    return Decimals(figures, separator), Calendar(cell for _, cell in figures)

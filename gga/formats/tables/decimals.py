@@ -67,6 +67,13 @@ class Decimals:
             raise ValueError(f"{quote(text)} is not a finite number")
         return value
 
+    def other_reading(self, column: str, cell: object) -> float | None:
+        """What a cell that `number` reads could mean as well, if no other cell of its own column rules that out."""
+        if not isinstance(cell, str) or self._marks[column] or not ("." in cell or "," in cell):
+            return None
+        others = set(_readings(cell).values()) - {self.number(column, cell)}
+        return others.pop() if others else None
+
     def _mark(self, column: str, text: str, readings: dict[str, float]) -> str:
         written = "," if "," in text else "."
         if column in ("lat", "lon") or column.endswith(("_lat", "_lon")):  # degrees never run into thousands

@@ -1,3 +1,5 @@
+import logging
+
 import pytest
 
 import gga
@@ -25,3 +27,10 @@ def refusal():
         return str(caught.value)
 
     return refusal
+
+
+@pytest.fixture
+def warned(caplog):
+    """The warnings so far. Notes are logged too, and are in `caplog.text`."""
+    caplog.set_level(logging.INFO, "gga")
+    return lambda: [record.getMessage() for record in caplog.records if record.levelno == logging.WARNING]

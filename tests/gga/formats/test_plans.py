@@ -102,7 +102,7 @@ def test_csv_keeps_formulas_as_text(tmp_path, name):
 
 
 def test_an_unknown_ending_writes_nothing(tmp_path, refusal):
-    assert ".json, .csv or .sol" in refusal(PLAN, tmp_path / "plan.xml", monday(), read=gga.write_plan)
+    assert ".json, .csv, .xlsx, .geojson or .sol" in refusal(PLAN, tmp_path / "plan.xml", monday(), read=gga.write_plan)
     assert not list(tmp_path.iterdir())
 
 

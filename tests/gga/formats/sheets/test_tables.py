@@ -1,6 +1,7 @@
 import csv
 import io
 import math
+from dataclasses import replace
 from datetime import date, datetime, time, timedelta
 from pathlib import Path
 
@@ -159,8 +160,9 @@ def test_excels_dates_and_its_24_00(read):
 @pytest.mark.parametrize(
     "name", ["customer", "pickup_name", "delivery_city", "delivery_date", "Delivery Note", "vehicle_type", "weight"]
 )
-def test_an_extra_column_is_noted(read, caplog, name):
-    assert read(with_column(name, '"Smith, J."')) == EXPECTED
+def test_an_extra_column_is_noted_and_kept_as_info(read, caplog, name):
+    requests = tuple(replace(request, info={name: "Smith, J."}) for request in EXPECTED.requests)
+    assert read(with_column(name, '"Smith, J."')) == replace(EXPECTED, requests=requests)
     assert read(brief(name, "x")).requests[0].delivery.window == (0, math.inf)
     assert caplog.text.count(f"columns that are not used: {name!r}") == 2
 
@@ -255,13 +257,13 @@ FAULTS = [
     (changed("4.5", "-4"), "quantity: -4 is negative"),
     (changed("4.5", ""), "quantity: is empty"),
     (changed("3,4,", "3,,"), "pickup_y: is empty"),
-    (changed("6,8,", ",,"), "a pickup without its delivery"),
+    (changed("6,8,", "6,,"), "delivery_y: is empty"),
     (changed("-1.25", "-1,25"), "row 3: has 15 cells, but the header has 14"),
     (changed("van", '"van'), "row 2: a quote"),
     (ORDERS[:-12], "row 3: the file is cut off"),
     (ORDERS.encode() + "Süd,1".encode("cp1252"), "line 3: the file mixes UTF-8 with another encoding"),
     (with_column("Quantity"), "row 1: duplicate column"),
-    (changed("quantity", "pallets"), "row 1: the column 'quantity' is missing"),
+    (changed("quantity", ""), "row 1: the column 'quantity' is missing"),
     (FLEET, "is a table of a fleet"),
     ("name,address\nSmith,Mill Lane\n", "no header of the orders table"),
     (brief("quantity", *["1"] * 5001), "row 5002: too many requests"),
