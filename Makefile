@@ -4,7 +4,7 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
 
-.PHONY: study test lint peers lock
+.PHONY: study test lint peers osrm lock
 .DELETE_ON_ERROR:
 
 # Tune the GGA on the shipped quickstart study.
@@ -24,6 +24,16 @@ lint: $(VENV)/.has-dev
 
 # Install the solvers and tuners that the benchmarks compare with.
 peers: $(VENV)/.has-peers
+
+# Install OSRM's programs, for the test that plans on real roads. Its makers' wheel is built for Python 3.12, but the
+# programs in it need no Python, so it is only unpacked.
+OSRM_VERSION := 26.10.0
+osrm: $(VENV)/osrm/.has-$(OSRM_VERSION)
+
+$(VENV)/osrm/.has-$(OSRM_VERSION): | $(BIN)/uv
+	$(BIN)/python -m pip install --quiet --disable-pip-version-check --upgrade --target $(VENV)/osrm \
+		--python-version 3.12 --only-binary :all: --no-deps osrm-bindings==$(OSRM_VERSION)
+	@touch $@
 
 # Bring the lock in line with pyproject.toml. LOCK_ARGS=--upgrade also moves the versions that still fit.
 lock: $(BIN)/uv

@@ -14,17 +14,17 @@ from gga.model.travel import Travel, is_spherical
 _SAMPLE = 40  # places, between which the typical leg is sought
 
 
-def describe(instance: Instance, *, on_roads: bool = False) -> str:
+def describe(instance: Instance, *, in_km: bool = False) -> str:
     """Say what an instance holds: its counts, its amounts, the span of its day, a typical leg, and its rules.
 
     Args:
         instance: A valid instance.
-        on_roads: Whether its matrices came from `matrix` or `osrm`, and so are in kilometres and minutes.
+        in_km: Whether its matrices are known to be kilometres and minutes, which the instance does not say.
 
     Returns:
         A line for each of those, to be printed.
     """
-    in_km = on_roads or is_spherical(instance)
+    in_km = in_km or is_spherical(instance)
     minutes = " min" if in_km or instance.time_origin is not None else ""
     lines = {
         "requests": _requests(instance),

@@ -38,6 +38,9 @@ def main(arguments: Sequence[str] | None = None) -> int:
     except OSError as error:
         note(f"error: {error.filename}: {error.strerror}" if error.filename else f"error: {error}")
         return BAD_INPUT
+    except MemoryError:
+        note("error: out of memory; split the instance, lower --jobs, or close other programs")
+        return FAILED
     return 0
 
 

@@ -51,11 +51,13 @@ ObjectiveName = Annotated[
 ]
 Seed = Annotated[int, Option("--seed", metavar="N", min=0, help="The random seed.")]
 Jobs = Annotated[int | None, Option("--jobs", metavar="N", min=1, help="Runs at a time. By default one per core.")]
-Out = Annotated[Path | None, Option("--out", metavar="FILE", help="Write the plan: .json, .csv or .sol.")]
+Out = Annotated[
+    Path | None, Option("--out", metavar="FILE", help="Write the plan: .xlsx, .csv, .geojson, .json or .sol.")
+]
 Plot = Annotated[Path | None, Option("--plot", metavar="FILE", help="Draw a picture: .png, .svg, .pdf or .jpg.")]
 Json = Annotated[bool, Option("--json", help="Print one JSON document and nothing else.")]
 
-PLAN_SUFFIXES = (".json", ".csv", ".sol")
+PLAN_SUFFIXES = (".json", ".csv", ".xlsx", ".geojson", ".sol")
 PLOT_SUFFIXES = (".png", ".svg", ".pdf", ".jpg", ".jpeg")
 
 

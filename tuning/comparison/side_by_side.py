@@ -12,6 +12,8 @@ from joblib import cpu_count
 
 import gga
 from gga.errors import InputError, suggestion
+from gga.formats import ReadingOptions
+from gga.formats.sheets.mapping import Columns
 from gga.formats.text import write_atomic
 from gga.model.instance import Instance
 from gga.model.plan import Objective
@@ -22,6 +24,7 @@ from tuning.comparison.runs import Row, Run, solve_all
 from tuning.comparison.tables import by_contender, by_instance, with_gaps
 from tuning.csv_text import csv_text
 from tuning.picker.choice import Picker
+from tuning.study.notes import each_once
 from tuning.writable import require_folder
 
 log = logging.getLogger(__name__)
@@ -48,6 +51,10 @@ def compare(
     contenders: Sequence[str] = CONTENDERS,
     *,
     fleet: str | Path | None = None,
+    columns: Columns | None = None,
+    matrix: str | Path | None = None,
+    osrm: str | None = None,
+    round: str | None = None,
     reference: str | Path | None = None,
     budget: Budget | None = None,
     objective: Objective = "cost",
@@ -64,6 +71,10 @@ def compare(
         instances: Files in any format, or instances.
         contenders: Each is `SOLVER`, or `SOLVER:CONFIG` with a preset, a file or a folder of exports.
         fleet: The fleet's table, for tables of orders.
+        columns: What the tables call our columns. This and the next three are as for `gga.read_instance`.
+        matrix: A table of legs between named places.
+        osrm: The address of an OSRM server.
+        round: How legs are rounded.
         reference: A table of best-known values to measure gaps to. Without one, gaps are to the best plan of any run.
         budget: Of each run; by default each configuration's own. Where the first contender's is in iterations, the
             others get the work that it spent on that instance and seed.
@@ -95,7 +106,8 @@ def compare(
         contender: Picker(config, solver=solver, budget=budget, objective=objective)
         for contender, (solver, config) in _parse(contenders).items()
     }
-    problems = _read(instances, fleet)
+    with each_once():
+        problems = _read(instances, ReadingOptions(fleet=fleet, columns=columns, matrix=matrix, osrm=osrm, round=round))
     known = None if reference is None else _look_up(reference, problems, instances, objective)
     runs = []
     for problem in problems:
@@ -149,9 +161,9 @@ def _parse(contenders: Sequence[str]) -> dict[str, tuple[str, str]]:
     return specs
 
 
-def _read(sources: Sequence[str | Path | Instance], fleet: str | Path | None) -> list[Instance]:
+def _read(sources: Sequence[str | Path | Instance], reading: ReadingOptions) -> list[Instance]:
     """The instances, under names that tell them apart."""
-    problems = [source if isinstance(source, Instance) else gga.read_instance(source, fleet) for source in sources]
+    problems = [source if isinstance(source, Instance) else gga.read_instance(source, **reading) for source in sources]
     uses = Counter(problem.name for problem in problems)
     names = [
         problem.name if uses[problem.name] == 1 or isinstance(source, Instance) else str(source)

@@ -11,8 +11,10 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 
 from gga.errors import InputError, suggestion
-from gga.formats import read_instance
+from gga.formats import ReadingOptions, read_instance
+from gga.model.instance import Instance
 from gga.model.reasons import why_unservable
+from gga.model.travel import matrices
 from tuning.identity import seed_of
 from tuning.study.schema import ClassTable, GenerateTable
 from tuning.verdict import FEWEST_TEST_INSTANCES
@@ -51,23 +53,24 @@ def gather(table: ClassTable, folder: Path, seed: int, *, read: bool) -> Instanc
     given = [key for key in ("train", "instances", "generate") if getattr(table, key)]
     if len(given) != 1 or (table.test and not table.train):
         raise InputError("give exactly one of `train` (with `test`), `instances` and `generate`")
-    if table.fleet and (table.generate or not read):
-        raise InputError("`fleet` goes with tables of orders that a built-in solver reads; remove it")
+    for key in ("fleet", "columns", "matrix", "osrm", "round"):
+        if getattr(table, key) and (table.generate or not read):
+            raise InputError(f"`{key}` goes with files that a built-in solver reads; remove it")
     if table.generate:
         training = _recipes(table.generate, seed, "train", table.generate.train)
         return InstanceClass(table.name, training, _recipes(table.generate, seed, "test", table.generate.test))
 
-    fleet = folder / Path(table.fleet).expanduser() if table.fleet else None
-    if fleet and not fleet.is_file():
-        raise InputError(f"there is no fleet file {fleet}; paths are relative to the study file")
-    train = _matches(table.train or table.instances or [], folder, fleet)
-    test = _matches(table.test or [], folder, fleet)
+    fleet, columns, matrix = (_shared_file(table, key, folder) for key in ("fleet", "columns", "matrix"))
+    reading = ReadingOptions(fleet=fleet, columns=columns, matrix=matrix, osrm=table.osrm, round=table.round)
+    shared = [path for path in (fleet, columns, matrix) if path]
+    train = _matches(table.train or table.instances or [], folder, shared)
+    test = _matches(table.test or [], folder, shared)
     if both := sorted(set(train) & set(test)):
         raise InputError(_overlap(f"{both[0]} is in both" + (f", and {len(both) - 1} more" if both[1:] else "")))
     names = _names(train + test)
     if table.instances:
         train, test = _split(sorted(train, key=lambda path: seed_of(seed, "split", names[path])))
-    sources = tuple(_file(names[path], path, fleet, read) for path in train + test)
+    sources = tuple(_file(names[path], path, reading if read else None) for path in train + test)
     found = InstanceClass(table.name, sources[: len(train)], sources[len(train) :], bool(table.instances))
     _refuse_copies(found, read)
     return found
@@ -92,13 +95,22 @@ def _recipes(table: GenerateTable, study_seed: int, split: str, count: int) -> t
     return tuple(sources)
 
 
-def _matches(patterns: Sequence[str], folder: Path, fleet: Path | None) -> list[Path]:
+def _shared_file(table: ClassTable, key: str, folder: Path) -> Path | None:
+    """A file that all instances of the class are read with."""
+    name = getattr(table, key)
+    path = folder / Path(name).expanduser() if name else None
+    if path and not path.is_file():
+        raise InputError(f"there is no {key} file {path}; paths are relative to the study file")
+    return path
+
+
+def _matches(patterns: Sequence[str], folder: Path, shared: Sequence[Path]) -> list[Path]:
     found: dict[Path, None] = {}
     for pattern in map(os.path.expanduser, patterns):
         names = [pattern] if os.path.isfile(folder / pattern) else glob.glob(pattern, root_dir=folder, recursive=True)
         paths = [Path(os.path.abspath(folder / name)) for name in sorted(names)]
         # "~$" begins the lock file that Excel keeps beside an open workbook.
-        paths = [p for p in paths if p.is_file() and not p.name.startswith("~$") and not (fleet and p.samefile(fleet))]
+        paths = [p for p in paths if p.is_file() and not p.name.startswith("~$") and not any(map(p.samefile, shared))]
         if not paths:
             inside = f"for a folder's files write '{pattern.rstrip('/')}/*'"
             mend = inside if names else "it is relative to the study file"
@@ -122,16 +134,30 @@ def _split(shuffled: list[Path]) -> tuple[list[Path], list[Path]]:
     return sorted(shuffled[:count]), sorted(shuffled[count:])
 
 
-def _file(name: str, path: Path, fleet: Path | None, read: bool) -> Source:
-    pickled = None
-    if read:
-        instance = read_instance(path, fleet=fleet)
-        pickled = pickle.dumps(instance)
-        if reasons := why_unservable(instance):
-            first, reason = next(iter(reasons.items()))
-            more = f" (and {len(reasons) - 1} more)" if len(reasons) > 1 else ""
-            log.warning("%s: no vehicle can serve request %s alone: %s%s", path, first, reason, more)
-    return Source(name, digest(path) + (f", fleet {digest(fleet)}" if fleet else ""), path, pickled)
+def _file(name: str, path: Path, reading: ReadingOptions | None) -> Source:
+    """Without `reading`, the file is only handed on, to a solver of the user's own."""
+    if reading is None:
+        return Source(name, digest(path), path, None)
+    instance = read_instance(path, **reading)
+    if reasons := why_unservable(instance):
+        first, reason = next(iter(reasons.items()))
+        more = f" (and {len(reasons) - 1} more)" if len(reasons) > 1 else ""
+        log.warning("%s: no vehicle can serve request %s alone: %s%s", path, first, reason, more)
+    return Source(name, _fingerprint(path, reading, instance), path, pickle.dumps(instance))
+
+
+def _fingerprint(path: Path, reading: ReadingOptions, instance: Instance) -> str:
+    """Of the roads, only this instance's legs count: the matrix may gain places, and the server may move."""
+    parts = [digest(path)]
+    for key, file in (("fleet", reading["fleet"]), ("columns", reading["columns"])):
+        if isinstance(file, Path):
+            parts.append(f"{key} {digest(file)}")
+    if reading["matrix"] or reading["osrm"]:
+        legs = b"".join(matrix.tobytes() for matrix in matrices(instance))
+        parts.append(f"roads sha256 {hashlib.sha256(legs).hexdigest()[:16]}")
+    if reading["round"]:
+        parts.append(f"round {reading['round']}")
+    return ", ".join(parts)
 
 
 def digest(path: Path) -> str:

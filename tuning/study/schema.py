@@ -91,6 +91,10 @@ class ClassTable(Table):
     test: Words | None = None
     instances: Words | None = None
     fleet: str | None = None
+    columns: str | None = None
+    matrix: str | None = None
+    osrm: str | None = None
+    round: Literal["nearest", "dimacs"] | None = None
     config: str | None = None
     generate: GenerateTable | None = None
 

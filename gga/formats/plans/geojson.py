@@ -25,7 +25,8 @@ def dumps(plan: Plan, instance: Instance) -> str:
     itineraries = Itineraries(plan, instance)
     loads = [f"load_{name}" for name in itineraries.amounts] or ["load"]
     titles = itineraries.info_titles([*_OURS, *_OF_VIEWERS, *loads])
-    lines, points, depots = [], [], {}
+    lines: list[Feature] = []
+    points, depots = [], {}
     for number, ((route, events), colour) in enumerate(zip(itineraries.routes, cycle(_COLOURS)), 1):
         lines += _line(number, route, events, colour, instance.time_origin)
         for event in events:

@@ -126,7 +126,7 @@ class _Writer:
         if self._origin is not None and event.start is not None and event.arrive is not None:
             wait = round(event.start) - round(event.arrive)  # so that the row adds up as it is shown
         times = self._time(event.arrive), self._span(wait), self._time(event.start), self._time(event.finish)
-        loads = [*map(_amount, event.load)] or [None] * amounts
+        loads = [*map(_amount, event.load)] or [Figure(None, _WHOLE)] * amounts
         leg = Figure(event.leg_distance, _TENTHS), self._span(event.leg_time)
         return [*names, event.place and event.place.id, self._window(event), *times, *loads, *leg]
 

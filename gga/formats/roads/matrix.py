@@ -4,6 +4,7 @@ import math
 from collections.abc import Sequence
 from dataclasses import replace
 from operator import itemgetter
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -107,7 +108,7 @@ class _Legs:
     def _read(self, grid: Grid, header: Header) -> None:
         ours = itemgetter(*(header.positions[column] for column in MATRIX.basic))
         width = len(grid.header[1])
-        cells = memoryview(self._cells)  # much quicker than the array, one number at a time
+        cells: Any = self._cells.data  # much quicker than the array, one number at a time
         for row, raw in grid.rows:
             if len(raw) < width:
                 raw = [*raw, *[""] * width]
@@ -171,7 +172,7 @@ def _refuse_gaps(instance: Instance, legs: _Legs, problems: Problems) -> None:
         return
     is_absent = ~(legs.is_listed.any(axis=0) | legs.is_listed.any(axis=1))
     others = legs.other_places
-    for at in (is_absent & (missing.any(axis=0) | missing.any(axis=1))).nonzero()[0]:
+    for at in np.flatnonzero(is_absent & (missing.any(axis=0) | missing.any(axis=1))):
         mend = nearest(ids[at], others) if others else ""
         problems.add("", f"the place {quote(ids[at])} is missing; {mend if '?' in mend[-1:] else 'add its legs'}")
     missing[is_absent, :] = missing[:, is_absent] = False

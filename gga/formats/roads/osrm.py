@@ -83,11 +83,14 @@ def _ask_in_blocks(client: Client, points: Sequence[Point], side: int) -> Block:
     return table
 
 
+def cache_folder() -> Path:
+    """Where the answers are kept. The name carries the version of what is stored in it."""
+    return Path(os.environ.get("GGATUNE_CACHE_DIR") or user_cache_path("ggatune")) / "osrm-1"
+
+
 def _cache_file(url: str, points: Sequence[Point]) -> Path:
-    """The folder's name carries the version of what is stored in it."""
     digest = hashlib.sha256(repr((table_address(url), points)).encode()).hexdigest()
-    folder = Path(os.environ.get("GGATUNE_CACHE_DIR") or user_cache_path("ggatune"))
-    return folder / "osrm-1" / f"{digest[:32]}.npz"
+    return cache_folder() / f"{digest[:32]}.npz"
 
 
 def _load(path: Path, size: int) -> Block | None:

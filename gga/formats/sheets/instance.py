@@ -103,7 +103,7 @@ class _Reading:
         while True:
             problems = deepcopy(self._of_rows)
             sheets = [Sheet(each, problems, self._aside[each.layout], lenient=self._lenient) for each in self._sources]
-            builder, instance = self._attempt(*sheets, problems)
+            builder, instance = self._attempt(sheets, problems)
             if not any(sheet.misfits for sheet in sheets):
                 break
             for sheet in sheets:
@@ -114,7 +114,8 @@ class _Reading:
             sheet.warnings += [f"the column for {column} is not used: {reason}" for column, reason in reasons]
         return builder, instance
 
-    def _attempt(self, orders: Sheet, fleet: Sheet, problems: Problems) -> tuple[Builder, Instance]:
+    def _attempt(self, sheets: list[Sheet], problems: Problems) -> tuple[Builder, Instance]:
+        orders, fleet = sheets
         problems.source = str(fleet.path)
         if fleet.axes and orders.axes and fleet.axes != orders.axes:
             kinds = "/".join(fleet.axes), "/".join(orders.axes)

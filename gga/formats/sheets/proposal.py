@@ -168,7 +168,7 @@ def _shared_amounts(proposals: Mapping[Layout, _Proposal]) -> list[str]:
 
 def _chosen(guesses: Mapping[str, list[str]], amount: str, shared: Sequence[str]) -> dict[str, str]:
     """The first guess for each column, and one for each amount that the two sheets share."""
-    chosen = {}
+    chosen: dict[str, str] = {}
     for column, names in guesses.items():
         if column == amount and shared:
             chosen |= {f"{amount}_{kind}": _amounts_by_kind(names)[kind] for kind in shared}

@@ -111,6 +111,7 @@ class Times:
 
     def _take(self, sheet: Sheet, record: Record, column: str) -> None:
         cell = record.cells[column]
+        found: Sequence[tuple[object, Moment | float]]
         try:
             if column in _WINDOWS:
                 found = _window_ends(sheet, column, cell)

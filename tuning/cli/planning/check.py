@@ -11,15 +11,19 @@ from tuning.cli import FAILED, options, output
 
 def check(
     instance: options.InstanceFile,
-    plan: Annotated[Path, typer.Argument(metavar="PLAN", help="A plan: .json, or .sol in SINTEF's layout.")],
+    plan: Annotated[Path, typer.Argument(metavar="PLAN", help="A plan: .json, .csv, .xlsx or .sol.")],
     fleet: options.Fleet = None,
+    columns: options.Columns = None,
+    matrix: options.Matrix = None,
+    osrm: options.Osrm = None,
+    rounding: options.Round = None,
     as_json: options.Json = False,
 ) -> None:
     """Check a plan, and recompute its cost.
 
     The exit status is 1 if the plan breaks a rule.
     """
-    problem = gga.read_instance(instance, fleet)
+    problem = gga.read_instance(instance, fleet, columns=columns, matrix=matrix, osrm=osrm, round=rounding)
     stated = gga.read_plan(plan, problem)
     if "revisions" in stated.search:  # a plan as driven
         settings = (stated.search.get(key) for key in ("urgency", "known", "seed"))

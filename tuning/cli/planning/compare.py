@@ -44,6 +44,10 @@ def compare(
         Path | None, typer.Option("--reference", metavar="BKS.csv", help="Best-known values to measure gaps to.")
     ] = None,
     fleet: options.Fleet = None,
+    columns: options.Columns = None,
+    matrix: options.Matrix = None,
+    osrm: options.Osrm = None,
+    rounding: options.Round = None,
     seeds: Annotated[int, typer.Option("--seeds", metavar="N", min=1, help="Runs per instance and contender.")] = 1,
     seconds: options.Seconds = None,
     work: options.Work = None,
@@ -64,13 +68,17 @@ def compare(
     from tuning.comparison import side_by_side as comparison
 
     budget = options.budget_from(seconds, work, iterations)
-    if fleet:  # a pattern such as north/*.csv takes in the fleet's sheet too
-        instances = [path for path in instances if path.resolve() != fleet.resolve()]
+    shared = {path.resolve() for path in (fleet, columns, matrix) if path}  # which north/* takes in too
+    instances = [path for path in instances if path.resolve() not in shared]
     with output.progress_bar("comparing") as show:
         result = comparison.compare(
             instances,
             contenders or comparison.CONTENDERS,
             fleet=fleet,
+            columns=columns,
+            matrix=matrix,
+            osrm=osrm,
+            round=rounding,
             reference=reference,
             budget=budget,
             objective=objective,

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Annotated, Literal
 import typer
 
 import gga
+from gga.formats import require_plan_format
 from gga.model.plan import Plan
 from tuning.cli import INTERRUPTED, options, output
 from tuning.cli.plans import hand_over
@@ -20,6 +21,10 @@ log = logging.getLogger(__name__)
 def solve(
     instance: options.InstanceFile,
     fleet: options.Fleet = None,
+    columns: options.Columns = None,
+    matrix: options.Matrix = None,
+    osrm: options.Osrm = None,
+    rounding: options.Round = None,
     solver: Annotated[
         Literal["gga", "alns", "exact"] | None,
         typer.Option("--solver", help="By default the configuration's own solver."),
@@ -46,9 +51,11 @@ def solve(
     from tuning.picker.choice import choose_config
 
     budget = options.budget_from(seconds, work, iterations)
-    output.require_writable(out, options.PLAN_SUFFIXES, inputs=(instance, fleet))
+    output.require_writable(out, options.PLAN_SUFFIXES, inputs=(instance, fleet, columns, matrix))
     output.require_writable(plot, options.PLOT_SUFFIXES)
-    problem = gga.read_instance(instance, fleet)
+    problem = gga.read_instance(instance, fleet, columns=columns, matrix=matrix, osrm=osrm, round=rounding)
+    if out is not None:
+        require_plan_format(out, problem)
     chosen = choose_config(config, problem, solver=solver, budget=budget, objective=objective)
     chosen = options.with_settings(chosen, settings)
     given = None if start is None else gga.read_plan(start, problem)
