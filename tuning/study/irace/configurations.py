@@ -59,11 +59,11 @@ def read_configurations(path: Path, space: Space) -> list[Params]:
 
 
 def _table(path: Path, problems: Problems) -> list[tuple[str, list[str]]]:
-    """Each line's place and cells. Blanks part the cells, and quotes hold one together."""
+    """Each line's place and cells. Blanks part the cells, no-break ones too, and quotes hold one together."""
     table = []
     for number, line in enumerate(read_text(path).split("\n"), 1):
         try:
-            if cells := shlex.split(line, comments=True):
+            if cells := shlex.split(line.replace("\xa0", " "), comments=True):
                 table.append((f"line {number}", cells))
         except ValueError:
             problems.fail(f"line {number}", "a quote is not closed; close it")
