@@ -9,6 +9,7 @@ from .report.timeline import timeline as timeline
 from .running.ablation import ablate as ablate
 from .running.dry_run import preview as preview
 from .running.launch import tune as tune
+from .study.drafting.draft import init_study as init_study
 from .tracking import mirror as mirror
 from .tracking import mlflow_client as mlflow_client
 from .tracking import serve_ui as serve_ui

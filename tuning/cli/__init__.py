@@ -15,7 +15,7 @@ from tuning.cli.output import note
 from tuning.errors import StudyError
 
 COMMANDS = {
-    "studies": ("tune", "status", "ablate", "report", "export", "ui"),
+    "studies": ("init", "tune", "status", "ablate", "report", "export", "ui"),
     "planning": ("solve", "check", "compare", "generate", "convert", "simulate"),
 }
 """By folder, in the order in which `--help` lists them."""

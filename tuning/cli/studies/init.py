@@ -1,0 +1,40 @@
+"""`ggatune init`."""
+
+import shlex
+from pathlib import Path
+from typing import Annotated
+
+from typer import Argument, Option
+
+from tuning.cli import options
+from tuning.cli.output import say
+from tuning.plural import counted
+
+
+def init(
+    instances: Annotated[
+        list[Path], Argument(metavar="INSTANCE...", help="Your days, at least six: files, or a folder of them.")
+    ],
+    fleet: options.Fleet = None,
+    columns: options.Columns = None,
+    matrix: options.Matrix = None,
+    osrm: options.Osrm = None,
+    round: options.Round = None,
+    minutes: Annotated[float, Option("--minutes", metavar="M", help="How long the study may take here.")] = 10.0,
+    out: Annotated[Path, Option("--out", metavar="FILE", help="The study file to write.")] = Path("study.toml"),
+) -> None:
+    """Write a study for your own days.
+
+    It tunes on the earlier days and judges on the later ones, against the untuned default. No file is overwritten.
+    """
+    import tuning
+    from tuning.running.forecast import duration
+
+    draft = tuning.init_study(
+        instances, out, fleet=fleet, minutes=minutes, columns=columns, matrix=matrix, osrm=osrm, round=round
+    )
+    others = f"{len(draft.test)} later ones" if draft.by_date else f"{len(draft.test)} others"
+    say(f"Wrote {draft.path}. It tunes on {counted(len(draft.train), 'day')}, and judges on {others}.")
+    time = duration(60 * draft.minutes)
+    say(f"The search takes {draft.runs} runs of work {draft.work:g}, and the study about {time}.")
+    say(f"\nNext:\n  ggatune tune {shlex.quote(str(draft.path))}")

@@ -1,0 +1,1 @@
+"""`init`: a first study file for a user's own days."""
