@@ -13,6 +13,7 @@ import gga
 from gga.errors import InputError
 from gga.model.instance import Instance
 from gga.model.plan import Objective
+from gga.model.ranking import rank
 from gga.solvers.budget import Budget
 from gga.solvers.config import Config
 from gga.solvers.solve import warm_up
@@ -29,7 +30,10 @@ log = logging.getLogger(__name__)
 Row = dict[str, Any]
 """A line of `runs.csv`, without its gaps."""
 
-_FIGURES = ("cost", "distance", "vehicles", "unserved", "seconds", "work", "iterations", "value")
+SHORTFALL = ("priority_left", "unserved_without_prize")
+"""What a plan is ranked by before its vehicles and its cost. These two columns are not written."""
+
+_FIGURES = ("cost", "distance", "vehicles", "unserved", "seconds", "work", "iterations", "value", *SHORTFALL)
 
 
 @dataclass(frozen=True)
@@ -52,6 +56,8 @@ class Run:
 class _Solved(Outcome):
     distance: float
     iterations: int
+    priority_left: int
+    unserved_without_prize: int
 
 
 @dataclass(frozen=True)
@@ -70,7 +76,10 @@ class _Contender:
             plan = gga.solve(instance, self.config, budget=job.budget, objective=self.objective, seed=job.seed)
         except InputError as error:  # one solver's refusal, of an instance too large for it say, spares the other runs
             return Outcome(cause=str(error))
+        ranked = rank(instance, plan)
         return _Solved(
+            priority_left=ranked.priority,
+            unserved_without_prize=ranked.unserved,
             value=value_of(instance, plan, self.objective),
             cost=plan.cost,
             distance=plan.distance,

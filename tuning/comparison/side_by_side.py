@@ -5,6 +5,7 @@ from collections import Counter
 from collections.abc import Callable, Iterable, Sequence
 from contextlib import closing
 from dataclasses import dataclass, replace
+from itertools import product
 from pathlib import Path
 
 import pandas as pd
@@ -110,8 +111,8 @@ def compare(
         problems = _read(instances, ReadingOptions(fleet=fleet, columns=columns, matrix=matrix, osrm=osrm, round=round))
     known = None if reference is None else _look_up(reference, problems, instances, objective)
     runs = []
-    for problem in problems:
-        for contender, picker in pickers.items():
+    with each_once():
+        for problem, (contender, picker) in product(problems, pickers.items()):
             config = picker.choose(problem)
             for seed in range(1, seeds + 1):
                 runs.append(Run(problem, contender, config, seed, budget or config.budget, objective))

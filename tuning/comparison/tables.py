@@ -7,6 +7,7 @@ import pandas as pd
 
 from gga.model.plan import Objective
 from tuning.comparison.best_known import BestKnown
+from tuning.comparison.runs import SHORTFALL
 from tuning.measures import gap_pct, saving_pct
 from tuning.verdict import interval
 
@@ -18,25 +19,26 @@ MEANS = ("cost", "distance", "vehicles", "unserved", "gap_pct", "extra_vehicles"
 def with_gaps(runs: pd.DataFrame, known: Mapping[str, BestKnown] | None, objective: Objective) -> pd.DataFrame:
     """`runs` with the columns `reference`, `gap_pct`, `extra_vehicles` and `best`.
 
-    The reference is the best-known value, or without a table the best run by the objective. A run that serves fewer
-    requests than the reference has no gap, since its lower cost would pass for a gain.
+    The reference is the best-known value, or without a table the best run by the objective. A run that leaves more
+    unserved than the reference has no gap, since its lower cost would pass for a gain. Prizes are part of the cost.
     """
-    ranking = ["unserved", "vehicles", "cost"] if objective == "fleet" else ["unserved", "cost"]
+    ranking = [*SHORTFALL, "vehicles", "cost"] if objective == "fleet" else [*SHORTFALL, "cost"]
     winners = runs.sort_values(ranking).drop_duplicates("instance").set_index("instance")
     winner = winners.loc[runs["instance"]].set_axis(runs.index)
     behind = (runs[ranking] - winner[ranking]).abs()
     best = (behind <= TOLERANCE).all(axis="columns")
     if known is None:
-        reference, vehicles, unserved = winner["cost"], winner["vehicles"], winner["unserved"]
+        reference, vehicles = winner["cost"], winner["vehicles"]
+        comparable = (behind[list(SHORTFALL)] == 0).all(axis="columns")
         value = runs["cost"]
     else:
         entries = [known.get(name, BestKnown(math.nan)) for name in runs["instance"]]
         table = pd.DataFrame(entries, index=runs.index)
-        reference, vehicles, unserved = table["value"], table["vehicles"], 0
+        reference, vehicles = table["value"], table["vehicles"]
+        comparable = runs["unserved_without_prize"] == 0
         value = runs["cost"].where(table["measure"] == "cost", runs["distance"])
-    comparable = runs["unserved"] <= unserved
     gap = pd.Series(map(gap_pct, value, reference), index=runs.index, dtype=float)
-    return runs.assign(
+    return runs.drop(columns=list(SHORTFALL)).assign(
         reference=reference,
         gap_pct=gap.where(comparable),
         extra_vehicles=(runs["vehicles"] - vehicles).where(comparable),

@@ -7,6 +7,8 @@ import pytest
 import gga
 import tuning
 from generators import generate
+from tuning.comparison.runs import SHORTFALL
+from tuning.comparison.tables import with_gaps
 from tuning.verdict import in_words, interval
 
 QUICK = ("--work", 0.002, "--jobs", 1)
@@ -172,3 +174,17 @@ def test_leaving_a_request_out_is_no_saving(monkeypatch):
     table = tuning.compare(DAYS, budget=gga.Budget(work=0.002), jobs=1).table
     assert table["mean_cost"][1] < table["mean_cost"][0]
     assert table["saving_pct"][1] < -100
+
+
+@pytest.mark.parametrize(
+    ("plans", "best", "gaps"),
+    [
+        ([(0, 0, 0, 110), (3, 0, 0, 100)], [False, True], [10, 0]),  # three are left out for their prizes
+        ([(2, 0, 2, 110), (1, 5, 1, 100)], [True, False], [0, None]),  # one of priority 5 is worse than two of none
+    ],
+)
+def test_plans_are_ranked_as_the_solver_ranks_them(plans, best, gaps):
+    runs = pd.DataFrame(plans, columns=["unserved", *SHORTFALL, "cost"]).assign(instance="monday", vehicles=1)
+    ranked = with_gaps(runs, None, "cost")
+    assert list(ranked["best"]) == best
+    assert [None if pd.isna(gap) else gap for gap in ranked["gap_pct"]] == gaps
