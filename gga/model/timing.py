@@ -1,20 +1,12 @@
-"""The cheapest schedule of one route: when to leave, which window to use at each stop, and when to take each break.
-
-Once every window and the leg of every break are chosen, a vehicle that leaves at L is at any later point of its route
-at `max(L + busy, earliest)`, provided that L is at most some `last_leave` (Vidal et al., 2013). The search below goes
-along the route and keeps those choices that no other beats in both `earliest` and `last_leave`.
-"""
+"""The cheapest schedule of one route: when to leave, which window to use at each stop, and when to take each break."""
 
 import math
-from collections.abc import Iterator, Sequence
-from itertools import pairwise
+from collections.abc import Sequence
 from typing import NamedTuple
 
 from gga.model.instance import Stop, Vehicle, Window
+from gga.model.labels import Case, Label, advance, after, departures
 from gga.model.plan import TakenBreak
-
-SLACK = 9e-7
-"""By how much a limit may be passed: more than the search allows itself, and less than the checker allows."""
 
 _NOISE = 1e-9
 
@@ -27,17 +19,6 @@ class Timing(NamedTuple):
     starts: tuple[float, ...]
     back: float
     breaks: tuple[TakenBreak, ...]
-
-
-class _Label(NamedTuple):
-    """The choices up to the end of a service. `rests` are the breaks on the way to it, by index."""
-
-    busy: float
-    earliest: float
-    last_leave: float
-    window: Window | None = None
-    rests: Sequence[int] = ()
-    previous: "_Label | None" = None
 
 
 def best_timing(vehicle: Vehicle, stops: Sequence[Stop], legs: Sequence[float]) -> Timing | None:
@@ -56,14 +37,14 @@ def best_timing(vehicle: Vehicle, stops: Sequence[Stop], legs: Sequence[float]) 
     """
     if _time_counts(vehicle):
         shortest = _search(vehicle, stops, legs, may_wait=True)
-        in_limit = shortest is not None and not _after(shortest.back, shortest.leave + vehicle.max_duration)
+        in_limit = shortest is not None and not after(shortest.back, shortest.leave + vehicle.max_duration)
         return shortest if in_limit else None
     if vehicle.breaks:
         earliest = _search(vehicle, stops, legs, may_wait=False)
         return earliest and (timing_around(vehicle, stops, legs, earliest.starts) or earliest)
     timing = plain_timing(vehicle, stops, legs)
-    late = any(_after(start, stop.span[1]) for stop, start in zip(stops, timing.starts, strict=True))
-    return None if late or _after(timing.back, vehicle.shift[1]) else timing
+    late = any(after(start, stop.span[1]) for stop, start in zip(stops, timing.starts, strict=True))
+    return None if late or after(timing.back, vehicle.shift[1]) else timing
 
 
 def timing_around(
@@ -96,7 +77,7 @@ def plain_timing(vehicle: Vehicle, stops: Sequence[Stop], legs: Sequence[float])
             arrival, ready, breaks = _drive(vehicle, clock, leg, rests)
             start = ready if stop is None else _first_start(stop, ready)
             finish = start if stop is None else start + stop.service
-            if not owed or not any(_after(finish, vehicle.breaks[index].window[1]) for index in owed):
+            if not owed or not any(after(finish, vehicle.breaks[index].window[1]) for index in owed):
                 break
             rests.append(owed.pop(0))
         arrivals.append(arrival)
@@ -113,28 +94,20 @@ def _time_counts(vehicle: Vehicle) -> bool:
     return vehicle.cost_per_time > 0 or vehicle.max_duration < math.inf
 
 
-def _after(time: float, bound: float) -> bool:
-    """Beyond the slack, which is widened where floats are too coarse for it, as with Unix seconds."""
-    return time > bound + SLACK and time - bound > 6 * math.ulp(bound)
-
-
 def _first_start(stop: Stop, ready: float) -> float:
     """When service can start at the soonest; `ready` itself if every window has closed."""
     for opens, closes in stop.all_windows:
-        if not _after(ready, closes):
+        if not after(ready, closes):
             return max(ready, float(opens))
     return ready
 
 
 def _search(vehicle: Vehicle, stops: Sequence[Stop], legs: Sequence[float], *, may_wait: bool) -> Timing | None:
     """The shortest schedule if the vehicle `may_wait` before it leaves, and otherwise the one that is back first."""
-    best: tuple[tuple[float, float], float, _Label] | None = None
-    for (first_leave, last_leave), last_back, due in _cases(vehicle):
-        if vehicle.under_way or not may_wait:
-            last_leave = first_leave
-        departure = _Label(busy=0.0, earliest=first_leave, last_leave=last_leave)
-        for label in _labels_at_end(vehicle, stops, legs, departure, due, last_back):
-            leave = max(first_leave, min(label.last_leave, label.earliest - label.busy))
+    best: tuple[tuple[float, float], float, Label] | None = None
+    for case in departures(vehicle, may_wait=may_wait):
+        for label in _labels_at_end(vehicle, stops, legs, case):
+            leave = max(case.first_leave, min(label.last_leave, label.earliest - label.busy))
             duration = label.earliest - leave if may_wait else 0.0
             merit = round(duration, 8), round(label.earliest, 8)
             if best is None or merit < best[0]:
@@ -142,80 +115,17 @@ def _search(vehicle: Vehicle, stops: Sequence[Stop], legs: Sequence[float], *, m
     return None if best is None else _follow(vehicle, stops, legs, best[1], best[2])
 
 
-def _cases(vehicle: Vehicle) -> Iterator[tuple[Window, float, list[int]]]:
-    """Each way to be spared breaks: when to leave, the last time to be back, and the breaks that remain due."""
-    opens, closes = map(float, vehicle.shift)
-    over = [rest.window[0] + rest.duration for rest in vehicle.breaks]
-    later = [] if vehicle.under_way else [time for time in over if opens < time <= closes]
-    for first_leave, last_leave in pairwise([*sorted({opens, *later}), math.inf]):
-        ahead = {index: rest.window[1] for index, rest in enumerate(vehicle.breaks) if _after(over[index], first_leave)}
-        sooner = [time for time in ahead.values() if time < closes]
-        for last_back in sorted({*sooner, closes}):
-            yield (first_leave, last_leave), last_back, [index for index, time in ahead.items() if time < last_back]
+def _labels_at_end(vehicle: Vehicle, stops: Sequence[Stop], legs: Sequence[float], case: Case) -> list[Label]:
+    """The unbeaten ways to serve all stops, take all breaks that are due, and be back in time."""
+    for stop, leg in zip(stops, legs, strict=False):
+        case = advance(vehicle, case, stop, leg)
+        if not any(case.fronts):
+            return []
+    end = Stop("", (-math.inf, case.last_back))
+    return advance(vehicle, case, end, legs[-1], may_rest=vehicle.end is not None).fronts[-1]
 
 
-def _labels_at_end(
-    vehicle: Vehicle, stops: Sequence[Stop], legs: Sequence[float], departure: _Label, due: list[int], last_back: float
-) -> list[_Label]:
-    """The unbeaten ways to serve all stops, take all breaks that are `due`, and be back in time."""
-    fronts: list[list[_Label]] = [[departure], *([] for _ in due)]  # by the number of breaks taken
-    next_break_closes = [vehicle.breaks[index].window[1] for index in due] + [math.inf]
-    end = Stop("", (-math.inf, last_back))
-    for stop, leg in zip([*stops, end], legs, strict=True):
-        may_rest = stop is not end or vehicle.end is not None
-        windows = stop.all_windows
-        reached: list[list[_Label]] = [[] for _ in fronts]
-        for taken, front in enumerate(fronts):
-            for label in front:
-                for ready in _ways_to_drive(vehicle, label, leg, due[taken:] if may_rest else []):
-                    now_taken = taken + len(ready.rests)
-                    deadline = min(last_back, next_break_closes[now_taken])
-                    for served in _ways_to_serve(ready, windows, stop.service, deadline):
-                        _admit(reached[now_taken], served)
-        fronts = reached
-        if not any(fronts):
-            break
-    return fronts[-1]
-
-
-def _ways_to_drive(vehicle: Vehicle, label: _Label, leg: float, due: list[int]) -> Iterator[_Label]:
-    """The leg with none of the breaks that are due, with the first, with the first two, and so on."""
-    rested, last_leave, resting = label.earliest, label.last_leave, 0.0
-    yield _Label(label.busy + leg, label.earliest + leg, last_leave, previous=label)
-    for count, index in enumerate(due, 1):
-        rest = vehicle.breaks[index]
-        opens, closes = rest.window
-        if _after(rested, closes):
-            return
-        last_leave = min(last_leave, closes - label.busy - resting)
-        rested = max(rested, opens) + rest.duration
-        resting += rest.duration
-        ready = max(label.earliest + leg + resting, rested)  # the vehicle drives on while it waits for a break
-        yield _Label(label.busy + leg + resting, ready, last_leave, rests=due[:count], previous=label)
-
-
-def _ways_to_serve(ready: _Label, windows: Sequence[Window], service: float, deadline: float) -> Iterator[_Label]:
-    """The service in each window that is worth trying, if it can end by the deadline."""
-    for opens, closes in windows:
-        finish = max(ready.earliest, opens) + service
-        if _after(finish, deadline):
-            return
-        if _after(ready.earliest, closes):
-            continue
-        last_leave = min(ready.last_leave, closes - ready.busy)
-        yield _Label(ready.busy + service, finish, last_leave, (opens, closes), ready.rests, ready.previous)
-        if last_leave == ready.last_leave:  # a later window could only be worse
-            return
-
-
-def _admit(front: list[_Label], new: _Label) -> None:
-    """Labels with the same stops and breaks behind them are equally `busy`, so two figures decide between them."""
-    if not any(old.earliest <= new.earliest and old.last_leave >= new.last_leave for old in front):
-        front[:] = [old for old in front if old.earliest < new.earliest or old.last_leave > new.last_leave]
-        front.append(new)
-
-
-def _follow(vehicle: Vehicle, stops: Sequence[Stop], legs: Sequence[float], leave: float, last: _Label) -> Timing:
+def _follow(vehicle: Vehicle, stops: Sequence[Stop], legs: Sequence[float], leave: float, last: Label) -> Timing:
     """The times that come of leaving at `leave` and making the choices that led to the label `last`."""
     choices = []
     while last.previous is not None:
@@ -267,4 +177,4 @@ def _tidy(time: float, window: Window) -> float:
 
 def _is_due(vehicle: Vehicle, taken: TakenBreak, timing: Timing) -> bool:
     opens, closes = vehicle.breaks[taken.index].window
-    return _after(opens + taken.duration, timing.leave) and _after(timing.back, closes)
+    return after(opens + taken.duration, timing.leave) and after(timing.back, closes)

@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from operator import add, le
 from typing import NamedTuple
 
+from gga.model.labels import Case, advance, covers, departures
 from gga.solvers.exact.network import TOLERANCE, Load, Network, Tour, is_timed, within_limits
 
 MOST_PATHS = 3_000_000
@@ -13,7 +14,10 @@ MOST_TOURS = 30_000
 
 
 class _Path(NamedTuple):
-    """The beginning of a route. `free` is when its last service ends, and `peak` its highest load so far."""
+    """The beginning of a route. `free` is when its last service ends, and `peak` its highest load so far.
+
+    For a timed vehicle, the earlier of two paths may be the one that is out for longer, and `cases` tell.
+    """
 
     distance: float
     driving: float
@@ -22,6 +26,7 @@ class _Path(NamedTuple):
     peak: Load
     load: Load
     nodes: tuple[int, ...]
+    cases: tuple[Case, ...]
 
 
 _Stage = tuple[int, tuple[int, ...], int]
@@ -66,11 +71,11 @@ def _paths(network: Network, k: int) -> Iterator[tuple[int, tuple[int, ...], _Pa
         if k in kinds and j not in network.ends:
             successors.setdefault(i, []).append(j)
     vehicle, start = network.vehicles[k], network.starts[k]
-    keeps_all = is_timed(vehicle)  # the earlier of two paths may be the one that is out for longer
+    cases = tuple(departures(vehicle, may_wait=True)) if is_timed(vehicle) else ()
     driving_counts = vehicle.cost_per_driving_time > 0 or vehicle.max_driving_time < math.inf
     empty = (0.0,) * len(network.capacities[k])
     layer: dict[_Stage, list[_Path]] = {
-        (0, (), start): [_Path(0.0, 0.0, 0.0, vehicle.shift[0], empty, empty, (start,))]
+        (0, (), start): [_Path(0.0, 0.0, 0.0, vehicle.shift[0], empty, empty, (start,), cases)]
     }
     while layer:
         previous, layer = layer, {}
@@ -82,7 +87,7 @@ def _paths(network: Network, k: int) -> Iterator[tuple[int, tuple[int, ...], _Pa
                 now_visited = visited | 1 << j
                 for longer in filter(None, (_extend(network, k, path, j, still_owed) for path in paths)):
                     rivals = layer.setdefault((now_visited, still_owed, j), [])
-                    if keeps_all or _displaces(rivals, longer, driving_counts):
+                    if _displaces(rivals, longer, driving_counts):
                         rivals.append(longer)
                         yield now_visited, still_owed, longer
 
@@ -119,7 +124,10 @@ def _extend(network: Network, k: int, path: _Path, j: int, owed: tuple[int, ...]
         return None
     if not network.has_preloads:  # then a past peak tells nothing about what is still possible
         peak = path.peak
-    return _Path(distance, driving, serving, free, peak, load, (*path.nodes, j))
+    cases = tuple(advance(vehicle, case, node.stop, leg) for case in path.cases)
+    if cases and not any(any(case.fronts) for case in cases):
+        return None
+    return _Path(distance, driving, serving, free, peak, load, (*path.nodes, j), cases)
 
 
 def _displaces(rivals: list[_Path], new: _Path, driving_counts: bool) -> bool:
@@ -128,7 +136,7 @@ def _displaces(rivals: list[_Path], new: _Path, driving_counts: bool) -> bool:
     def as_good(one: _Path, other: _Path) -> bool:
         if one.distance > other.distance or one.free > other.free or (driving_counts and one.driving > other.driving):
             return False
-        return all(map(le, one.peak, other.peak))
+        return all(map(le, one.peak, other.peak)) and all(map(covers, one.cases, other.cases))
 
     if any(as_good(old, new) for old in rivals):
         return False
