@@ -2,6 +2,7 @@
 
 import io
 import re
+import textwrap
 from collections.abc import Mapping, Sequence
 from datetime import datetime, timedelta
 from typing import Any, NamedTuple
@@ -19,6 +20,7 @@ from gga.model.travel import is_spherical
 
 FORMAT = "ggatune.workbook/1"
 _WIDEST = 34  # characters; a longer text wraps
+_POINTS_A_LINE, _TALLEST = 15, 409  # the latter is Excel's limit
 _CLOCK, _DATE_AND_CLOCK, _WHOLE, _TENTHS, _MONEY = "[hh]:mm", "yyyy-mm-dd hh:mm", "0", "0.0", "#,##0.00"
 _STOP_TITLES = ("Stop", "Action", "Request", "Location", "Window", "Arrive", "Wait", "Start", "Depart", "Load")
 
@@ -85,7 +87,7 @@ class _Writer:
         loads = [f"Load {name}".strip() for name in self.itineraries.amounts or [""]]
         titles = ["Stop", "Action", "Request", *self._info.values(), "Location", "Window", "Arrive", f"Wait{self._min}"]
         titles += ["Start", "Depart", *loads, f"Leg distance{self._km}", f"Leg time{self._min}"]
-        rows = [self._row(event, len(loads)) for event in events]
+        rows = [self._row(event, events, len(loads)) for event in events]
         heading: list[Sequence[object]] = [["Route", number], ["Vehicle", route.vehicle], ["Plan", self._plan.instance]]
         name = re.sub(r"[\\/?*\[\]:']", "_", printable(f"{number} {route.vehicle}"))[:31].strip()
         self.sheet(name, heading, titles, rows, shaded=[event.visit is None for event in events])
@@ -106,12 +108,7 @@ class _Writer:
         _put(sheet, title_row, titles, "Plan titles")
         for at, row in enumerate(rows):
             _put(sheet, title_row + 1 + at, row, "Plan depot or break" if shaded and shaded[at] else "Plan row")
-        for at, title in enumerate(titles):
-            labels = [row[0] for row in heading] if at == 0 else []
-            cells = [*title.split(), *labels, *(row[at] for row in rows)]
-            sheet.column_dimensions[get_column_letter(at + 1)].width = (
-                min(_WIDEST, max(map(_width, cells), default=0)) + 3
-            )
+        _fit(sheet, title_row, [titles, *rows], labels=[row[0] for row in heading])
         sheet.freeze_panes = f"A{title_row + 1}"
         sheet.print_title_rows = f"1:{title_row}"
         sheet.sheet_view.showGridLines = False
@@ -120,15 +117,24 @@ class _Writer:
         sheet.page_margins.left = sheet.page_margins.right = sheet.page_margins.top = 0.4
         sheet.oddFooter.center.text = "&A"  # the sheet's name
 
-    def _row(self, event: Event, amounts: int) -> list[object]:
+    def _row(self, event: Event, events: Sequence[Event], amounts: int) -> list[object]:
         names = [event.stop, event.action, event.visit and event.visit.request, *self._texts(event.info)]
-        wait = event.wait
-        if self._origin is not None and event.start is not None and event.arrive is not None:
-            wait = round(event.start) - round(event.arrive)  # so that the row adds up as it is shown
+        place = _place_of_break(event, events) if event.action == "break" else event.place and event.place.id
+        wait = self._idle(event, events)
         times = self._time(event.arrive), self._span(wait), self._time(event.start), self._time(event.finish)
         loads = [*map(_amount, event.load)] or [Figure(None, _WHOLE)] * amounts
         leg = Figure(event.leg_distance, _TENTHS), self._span(event.leg_time)
-        return [*names, event.place and event.place.id, self._window(event), *times, *loads, *leg]
+        return [*names, place, self._window(event), *times, *loads, *leg]
+
+    def _idle(self, event: Event, events: Sequence[Event]) -> float | None:
+        """The wait at a stop, less the breaks in it, which have rows of their own."""
+        if event.arrive is None or event.start is None:
+            return None
+        breaks = [(each.start or 0.0, each.finish or 0.0) for each in events if each.action == "break"]
+        resting = sum(finish - start for start, finish in breaks if event.arrive <= start < event.start)
+        if self._origin is None:
+            return max(0.0, event.start - event.arrive - resting)
+        return max(0, round(event.start) - round(event.arrive) - round(resting))  # so that the row adds up as shown
 
     def _texts(self, info: Mapping[str, str]) -> list[str | None]:
         return [info.get(name) for name in self._info]
@@ -155,6 +161,14 @@ class _Writer:
         return f"from {opens}" if opens else closes and f"until {closes}"
 
 
+def _place_of_break(rest: Event, events: Sequence[Event]) -> str:
+    start = rest.start or 0.0
+    for event in events:
+        if event.arrive is not None and event.finish is not None and event.arrive <= start <= event.finish:
+            return f"at stop {event.stop}"
+    return "on the way"
+
+
 def _add_styles(book: Workbook) -> None:
     rule = Border(bottom=Side("thin", color="BBBBBB"))
     plain, bold = Font(name="Calibri", size=11), Font(name="Calibri", size=11, bold=True)
@@ -179,6 +193,24 @@ def _put(sheet: Any, number: int, row: Sequence[object], style: str) -> None:
             cell.data_type, cell.quotePrefix = "s", True
         else:
             cell.value = value
+
+
+def _fit(sheet: Any, first_row: int, table: Sequence[Sequence[object]], labels: Sequence[object]) -> None:
+    """Size columns and rows to their contents, which not every program does by itself. `table` begins with titles."""
+    widths = []
+    for at, (title, *cells) in enumerate(zip(*table, strict=True)):
+        unbroken = [*str(title).split(), *cells, *(labels if at == 0 else ())]
+        widths.append(min(_WIDEST, max(map(_width, unbroken), default=1)) or 1)
+        sheet.column_dimensions[get_column_letter(at + 1)].width = widths[-1] + 3
+    for number, row in enumerate(table, first_row):
+        lines = max(_lines(cell, width) for cell, width in zip(row, widths, strict=True))
+        sheet.row_dimensions[number].height = min(_TALLEST, _POINTS_A_LINE * lines + 5)
+
+
+def _lines(cell: object, width: int) -> int:
+    if not isinstance(cell, str) or (len(cell) <= width and "\n" not in cell):
+        return 1
+    return sum(len(textwrap.wrap(line, width)) or 1 for line in cell[:2000].split("\n"))
 
 
 def _amount(value: float) -> Figure:

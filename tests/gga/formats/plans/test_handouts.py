@@ -91,7 +91,8 @@ def test_a_vehicles_sheet_runs_from_leaving_to_coming_back(written):
     assert columns["Customer"] == (None, "Müller", None, "Müller", None, None)
     assert columns["Window"] == (None, "08:00–08:00", "09:00–09:20", "10:00–11:00", None, None)
     assert columns["Arrive"] == (None, clock(8, 0), None, clock(8, 25), clock(10, 15), clock(10, 25))
-    assert columns["Wait (min)"] == (None, 0, None, 95, 0, None)
+    assert columns["Wait (min)"] == (None, 0, None, 65, 0, None)
+    assert columns["Location"] == ("depot", "mill", "at stop 2", "shop", "mill", "depot")
     assert columns["Depart"] == (clock(7, 50), clock(8, 15), clock(9, 30), clock(10, 5), clock(10, 15), None)
     assert columns["Load kg"] == (50, 350, None, 50, 0, 0)
     assert (columns["Leg distance"], columns["Leg time (min)"]) == (
