@@ -26,6 +26,7 @@ from .model.plan import TakenBreak as TakenBreak
 from .model.plan import Unserved as Unserved
 from .model.plan import Via as Via
 from .model.plan import Visit as Visit
+from .model.rules import rules_used as rules_used
 from .solvers.budget import Budget as Budget
 from .solvers.config import Config as Config
 from .solvers.config import load_config as load_config

@@ -32,6 +32,8 @@ def run(params: dict[str, Any], problem: pyvrp.ProblemData, seed: int, stop: Sto
 
 def build_model(instance: gga.Instance) -> pyvrp.Model:
     """For instances like the generated ones: x and y, a pickup for each request, closed routes, finite times."""
+    if rules := gga.rules_used(instance):
+        raise ValueError(f"this example does not hand these rules to PyVRP: {', '.join(rules)}")
     model = pyvrp.Model()
     places = {place.id: model.add_location(place.x, place.y) for place in instance.locations}
     homes = dict.fromkeys(place for vehicle in instance.vehicles for place in (vehicle.start, vehicle.end))

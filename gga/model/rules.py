@@ -31,7 +31,15 @@ RULES = (*_OF_VEHICLES, *_OF_REQUESTS, "no road")
 
 
 def rules_used(instance: Instance) -> tuple[str, ...]:
-    """Those of `RULES` that a valid instance uses, in their order."""
+    """Name the optional rules that an instance uses.
+
+    Args:
+        instance: A valid instance.
+
+    Returns:
+        Each rule's key, such as "max_duration" or "skills", or else "named amounts", "open start", "pickup only" or
+        "no road". Empty for an instance without any. `info` is no rule.
+    """
     used = [name for name, uses in _OF_VEHICLES.items() if any(map(uses, instance.vehicles))]
     used += [name for name, uses in _OF_REQUESTS.items() if any(map(uses, instance.requests))]
     matrices = [matrix for matrix in (instance.distances, instance.durations) if matrix is not None]

@@ -7,6 +7,7 @@ from typing import Any
 
 from gga.errors import InputError, suggestion
 from gga.formats.text import read_toml
+from gga.model.ranking import require_objective
 from gga.shipped import shipped
 from gga.solvers.config import Config, load_config, preset_names
 from tuning.identity import config_id, file_stem, preset_id
@@ -126,6 +127,7 @@ def load_study(study: str | Path) -> Study:
             classes=_classes(file, folder, read=isinstance(subject.target, SolverTarget)),
         )
         _check_runs(loaded)
+        _check_objective(loaded)
     return loaded
 
 
@@ -184,6 +186,18 @@ def _check_runs(study: Study) -> None:
                 f"class {found.name!r}: tuner.runs must be {least} or more, "
                 "for the start, one trial and the confirmation"
             )
+
+
+def _check_objective(study: Study) -> None:
+    """`fleet` cannot rank plans where a request has a prize. Generated instances have none."""
+    target = study.subject.target
+    if not isinstance(target, SolverTarget) or target.objective != "fleet":
+        return
+    for found in study.classes:
+        for source in found.train + found.test:
+            if source.path is not None:
+                with about(f"class {found.name!r}: {source.name}"):
+                    require_objective(source.instance(), target.objective)
 
 
 def _find(study: str | Path) -> Path:

@@ -8,6 +8,7 @@ import gga
 from gga.model.ranking import rank
 from gga.model.schedule import build_plan
 from tests.gga.model.samples import ORDER, monday
+from tuning.study.loading import load_study
 from tuning.workers.plan_value import penalties, value_of
 
 
@@ -62,3 +63,12 @@ def test_leaving_a_request_out_does_not_pay_where_only_time_costs(wage):
 
 def test_a_missing_road_is_not_the_longest_leg():
     assert penalties(monday(distances=np.array([[0, 5, math.inf], [5, 0, 5], [10, 5, 0]]))) == penalties(monday())
+
+
+def test_a_study_of_the_fleet_is_refused_before_any_run_if_a_day_has_prizes(tmp_path):
+    for day in range(4):
+        gga.write_instance(monday(order={"prize": 5 if day == 3 else None}, name=str(day)), tmp_path / f"day{day}.json")
+    text = '[target]\nsolver = "gga"\nobjective = "fleet"\n[[classes]]\nname = "days"\ninstances = "*.json"\n'
+    (tmp_path / "study.toml").write_text(text)
+    with pytest.raises(gga.InputError, match=r"class 'days': day3\.json: .* fleet cannot go with a prize"):
+        load_study(tmp_path / "study.toml")
