@@ -42,7 +42,7 @@ def test_bad_input_is_status_2_and_a_message(run, arguments):
     ("error", "status"), [(KeyboardInterrupt(), 130), (StudyError("no"), 1), (PermissionError(13, "denied", "x"), 2)]
 )
 def test_exit_statuses(run, monkeypatch, error, status):
-    def fail(*arguments):
+    def fail(*arguments, **options):
         raise error
 
     monkeypatch.setattr("gga.read_instance", fail)
