@@ -15,7 +15,7 @@ from gga.shipped import shipped
 from gga.solvers.budget import Budget
 from gga.solvers.config import Config, config_from, load_config, preset_names
 from tuning.picker.features import FEATURES, measure
-from tuning.picker.likeness import check_summary, likeness
+from tuning.picker.likeness import Likeness, check_summary, likeness
 
 log = logging.getLogger(__name__)
 
@@ -76,13 +76,14 @@ class _Export:
 
 
 class Picker:
-    """`choose_config` for many instances: it reads the files once, and gives each warning once."""
+    """`choose_config` for many instances: it reads the files once, and explains each class and each doubt once."""
 
     def __init__(self, config: str | Path, *, solver: str | None, budget: Budget | None, objective: Objective) -> None:
         self._solver = solver
         self._budget = budget
         self._objective = objective
         self._warned: set[str] = set()
+        self._picked: set[_Export] = set()
         self._folder = _folder_of(config)
         self._single = load_config(config, solver=solver) if self._folder is None else None
         self._exports = [] if self._folder is None else _suited(_read_exports(self._folder), solver, objective)
@@ -109,11 +110,9 @@ class Picker:
             nearest = f"the nearest, {best.class_name}, differs in {fit.describe(fit.farthest)}"
             return self._start(best, f"{instance.name} is unlike any class in {self._folder} ({nearest})")
 
-        # The reason given is what tells the class from the runner-up, or for a lone class what is nearest.
-        rival = fits[others[0]].deviations if others else dict.fromkeys(FEATURES, 0.0)
-        telling = sorted(FEATURES, key=lambda name: fit.deviations[name] - rival[name])[:2]
-        reasons = "; ".join(map(fit.describe, telling))
-        log.info("picked class %s (%s) as the most like %s: %s", best.class_name, best.path, instance.name, reasons)
+        if best not in self._picked:
+            self._picked.add(best)
+            _explain(best, instance, fit, fits[others[0]] if others else None)
         return load_config(best.config, solver=self._solver)
 
     def _start(self, export: _Export, why: str) -> Config:
@@ -127,6 +126,14 @@ class Picker:
             start = load_config("default", solver=tuned.solver)
         log.warning("%s; falling back on the start configuration, %s", why, start.name)
         return start
+
+
+def _explain(export: _Export, instance: Instance, fit: Likeness, runner_up: Likeness | None) -> None:
+    """The reason given is what tells the class from the runner-up, or for a lone class what is nearest."""
+    rival = runner_up.deviations if runner_up else dict.fromkeys(FEATURES, 0.0)
+    telling = sorted(FEATURES, key=lambda name: fit.deviations[name] - rival[name])[:2]
+    reasons = "; ".join(map(fit.describe, telling))
+    log.info("picked class %s (%s) as the most like %s: %s", export.class_name, export.path, instance.name, reasons)
 
 
 def _folder_of(config: str | Path) -> Path | None:

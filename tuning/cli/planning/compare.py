@@ -132,7 +132,7 @@ def _print_savings(result: "Comparison", objective: str) -> None:
         if math.isnan(low):
             certainty = f"An interval needs {FEWEST_TEST_INSTANCES} instances."
         else:
-            meaning = "proves a gain" if low > 0 else "proves a loss" if high < 0 else "proves no difference"
+            meaning = "proves a gain" if low > 0 else "proves a loss" if high < 0 else "proves neither gain nor loss"
             certainty = f"The saving's 95% interval, {low:z.2f}% to {high:z.2f}%, {meaning}."
         wins = f"is better on {row['wins']} of {row['paired_instances']}"
         output.say(f"  {row['contender']} {in_words(mean)}, and {wins}. {certainty}")

@@ -58,7 +58,8 @@ test_seeds = {size.test_seeds}  # runs on each test day, for each configuration 
 # To tune on{train_dates}
 {train}
 
-# To judge on{test_dates}. They play no part in the search, and the more there are, the surer the verdict.
+# To judge on{test_dates}
+# They play no part in the search, and the more there are, the surer the verdict.
 {test}
 """
 
