@@ -7,7 +7,8 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any
 
-from gga.dynamic.roads import Place, Roads
+from gga.dynamic.rests import after
+from gga.dynamic.roads import Roads
 from gga.dynamic.tour import Tour
 from gga.dynamic.urgency import latest_departures
 from gga.model.instance import Instance, Request, Vehicle
@@ -42,7 +43,7 @@ class Day:
         day = Day(Roads.of(instance))
         for vehicle in instance.vehicles:
             for _ in range(vehicle.count if vehicle.under_way else 0):
-                day.begin_tour(vehicle)
+                day.begin_tour(vehicle).begin_work()
         return day
 
     def copy(self) -> Day:
@@ -57,13 +58,15 @@ class Day:
     def begin_tour(self, vehicle: Vehicle) -> Tour:
         """Add and return a tour without orders, for one vehicle of this kind."""
         self.tours_begun += 1
-        start = Place(self.roads.index[vehicle.start])
+        start = self.roads.place(vehicle.start)
         self.tours.append(Tour(f"tour {self.tours_begun}", vehicle, start, max(self.now, vehicle.shift[0])))
         return self.tours[-1]
 
     def drive(self, until: float) -> None:
         """Let every vehicle follow its orders up to the time `until`."""
         for tour in self.tours:
+            if self.now == -math.inf:  # A vehicle under way has had no chance to get orders.
+                tour.held_until = until
             tour.drive(until, self.roads, self.requests)
         self.now = until
 
@@ -74,22 +77,30 @@ class Day:
         return day
 
     def missed(self) -> list[str]:
-        """Return the ids of the accepted requests that have not been delivered."""
-        delivered = {visit.request for tour in self.tours for visit in tour.visits if visit.action == "delivery"}
-        return [key for key in self.requests if key not in delivered and key not in self.turned_down]
+        """Return the ids of the accepted requests whose last stop has not been served."""
+        done = {(visit.request, visit.action) for tour in self.tours for visit in tour.visits}
+        accepted = (request for key, request in self.requests.items() if key not in self.turned_down)
+        return [request.id for request in accepted if (request.id, request.stops[-1][0]) not in done]
 
     def overtime(self) -> float:
-        """Return the time worked past the ends of shifts, summed over the tours."""
-        late = (tour.finish - tour.vehicle.shift[1] for tour in self.tours)
-        return math.fsum(excess for excess in late if excess > 1e-6)
+        """Return the time worked past the end of a shift or past `max_duration`, summed over the tours."""
+        return math.fsum(tour.back - tour.due_back for tour in self.tours if after(tour.back, tour.due_back))
+
+    def excess_driving(self) -> float:
+        """Return the time driven past `max_driving_time`, summed over the tours."""
+        times = [(tour.travel_time, tour.vehicle.max_driving_time) for tour in self.tours]
+        return math.fsum(driven - most for driven, most in times if after(driven, most))
 
     def kept_time(self) -> bool:
-        """Return whether an ended day has neither a missed request nor overtime."""
-        return not self.missed() and not self.overtime()
+        """Return whether an ended day has no missed request, and no driver who works or drives too long."""
+        for tour in self.tours:
+            if any(after(rest.start, tour.vehicle.breaks[rest.index].window[1]) for rest in tour.rests.taken):
+                return False
+        return not (self.missed() or self.overtime() or self.excess_driving())
 
     def plan(self, search: Mapping[str, Any]) -> Plan:
         """Return the plan of an ended day. `search` says how it was found; the day's outcome is added to it."""
-        routes = tuple(tour.route() for tour in self.tours)
+        routes = tuple(tour.route(self.requests) for tour in self.tours)
         missed = self.missed()
         reasons = dict.fromkeys(missed, "missed: delays left no way to serve it in time") | self.turned_down
         for route in routes:
@@ -101,13 +112,16 @@ class Day:
             "missed": missed,
             "travel_time": math.fsum(tour.travel_time for tour in self.tours),
             "overtime": self.overtime(),
+            "excess_driving": self.excess_driving(),
         }
+        unserved = [request for key, request in self.requests.items() if key in reasons]
+        prizes = math.fsum(request.prize or 0.0 for request in unserved)
         return Plan(
             instance=self.roads.instance.name,
-            cost=math.fsum(route.cost for route in routes),
+            cost=math.fsum(route.cost for route in routes) + prizes,
             distance=math.fsum(route.distance for route in routes),
             vehicles=len(routes),
             routes=routes,
-            unserved=tuple(Unserved(key, reasons[key]) for key in self.requests if key in reasons),
+            unserved=tuple(Unserved(request.id, reasons[request.id], request.info) for request in unserved),
             search={**search, **outcome},
         )

@@ -15,13 +15,15 @@ from numpy.typing import ArrayLike
 from gga.dynamic import POLICIES
 from gga.dynamic.day import Day
 from gga.dynamic.policies import Planner
-from gga.dynamic.snapshot import Situation, served
+from gga.dynamic.situation import Situation
+from gga.dynamic.snapshot import served
 from gga.errors import InputError, NoPlanError, suggestion
 from gga.formats.sheets.clock import show_time
 from gga.model.checker import check
 from gga.model.instance import Instance, Location, Request
 from gga.model.plan import Objective, Plan
-from gga.model.reasons import why_unservable
+from gga.model.ranking import require_objective
+from gga.model.reasons import why_left_out, why_unservable
 from gga.model.schedule import build_plan
 from gga.model.validate import validate
 from gga.solvers.budget import Budget, given_or
@@ -101,6 +103,7 @@ class Dispatcher:
         if not isinstance(seed, int | Integral) or seed < 0:
             raise InputError(f"the seed must be a whole number of 0 or more, not {seed!r}")
         validate(instance)
+        require_objective(instance, objective)
         chosen = load_config(config)
         if chosen.solver == "exact":
             raise InputError("the exact solver cannot dispatch, as it turns no request down; choose a GGA or ALNS")
@@ -150,7 +153,9 @@ class Dispatcher:
         new = (*self._waiting, *_all_of(Request, requests, "requests"))
         roads = self._day.roads.updated(_all_of(Location, locations, "locations"), distances, durations)
         if new:
-            validate(replace(roads.instance, requests=new))
+            news = replace(roads.instance, requests=new)
+            validate(news)
+            require_objective(news, self._planner.objective)
         if again := [request.id for request in new if request.id in self._day.requests]:
             raise InputError(f"request {again[0]!r} has been given before; give each new request its own id")
 
@@ -185,7 +190,7 @@ class Dispatcher:
         if broken:
             _keep_accepted(situation, planner)
         day.receive(new)
-        snapshot = situation.snapshot(served(situation.outline) | {request.id for request in new})
+        task = snapshot = situation.snapshot(served(situation.outline), {request.id for request in new})
         outline = snapshot.outline
         if snapshot.instance.requests:
             must = served(outline) | {request.id for request in new if request.required}
@@ -195,9 +200,9 @@ class Dispatcher:
             outline = planner.revise(task)
             if violations := check(snapshot.instance, build_plan(snapshot.instance, outline)).violations:
                 raise RuntimeError(f"the revised plan fails the checker, which is a bug in ggatune: {violations[0]}")
-        situation.carry_out(outline)
+        situation.carry_out(outline, task.instance)
         placed = served(outline)
-        _turn_down(day, [each for each in new if each.id not in placed], "no vehicle could fit it in")
+        _turn_down(day, [each for each in new if each.id not in placed])
         return len(snapshot.instance.requests)
 
 
@@ -214,11 +219,12 @@ def _keep_accepted(situation: Situation, planner: Planner) -> None:
         situation.outline = []
 
 
-def _turn_down(day: Day, requests: Sequence[Request], reason: str) -> None:
+def _turn_down(day: Day, requests: Sequence[Request], reason: str | None = None) -> None:
     if not requests:
         return
     now = show_time(day.now, day.roads.instance.time_origin)
-    reasons = {request.id: reason for request in requests} | why_unservable(day.roads.instance, requests)
+    reasons = {request.id: reason or _why_not(request) for request in requests}
+    reasons |= why_unservable(day.roads.instance, requests)
     for request in requests:
         if request.required:
             raise NoPlanError(
@@ -226,6 +232,10 @@ def _turn_down(day: Day, requests: Sequence[Request], reason: str) -> None:
                 f"({reasons[request.id]}); release it earlier, add a vehicle, or drop `required`"
             )
     day.turned_down = day.turned_down | {key: f"turned down at {now}: {why}" for key, why in reasons.items()}
+
+
+def _why_not(request: Request) -> str:
+    return "no vehicle could fit it in" if request.prize is None else why_left_out(request)
 
 
 def _search(planner: Planner, log: Sequence[Mapping[str, Any]]) -> dict[str, Any]:

@@ -17,7 +17,7 @@ def synchronise(population: Sequence[Outline], snapshot: Snapshot, editor: Edito
     Args:
         population: The individuals, as plans for the last snapshot.
         snapshot: What is left of the day now.
-        editor: An editor of the snapshot's instance. Its plan is overwritten.
+        editor: From `editor_for`. Its plan is overwritten.
 
     Returns:
         The individuals that still serve all that the plan in force serves, in their order.
@@ -51,7 +51,8 @@ def _graft(
             fixed = trunk.get(min(related), ())
             routes[min(related)] = [step for step in steps if step[0] in disposable or step in fixed]
         if related:
-            pending.append((sorted(related), [key for key, action in own if action == "delivery"]))
+            last_steps = [step for step in own if step[1] == "delivery" or (step[0], "delivery") not in own]
+            pending.append((sorted(related), [key for key, _ in last_steps]))
 
     editor.load([*(route for route in routes.items() if route[1]), *extra])
     missing = served(snapshot.outline) - served(editor.outline())

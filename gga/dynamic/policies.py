@@ -4,7 +4,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from gga.dynamic.insertion import insert, mend, rebuild, serves_as_well
+from gga.dynamic.insertion import editor_for, insert, mend, rebuild, serves_as_well
 from gga.dynamic.memory import synchronise
 from gga.dynamic.reserve import with_reserve
 from gga.dynamic.snapshot import Snapshot, served
@@ -44,7 +44,7 @@ class Planner:
 
     def revise(self, snapshot: Snapshot) -> Outline:
         """Return a plan with the snapshot's required requests, and as many others as the policy finds a place for."""
-        editor = Editor(snapshot.instance, self.objective)
+        editor = editor_for(snapshot, self.objective)
         if self.policy == "insert":
             return insert(snapshot, editor)
         if self.policy == "rebuild":
@@ -59,17 +59,17 @@ class Planner:
         """Return the snapshot with a reserve before each deadline after `now`, unless a new request may need it."""
         outline = snapshot.outline
         if not snapshot.is_served_by(outline):
-            outline = insert(snapshot, Editor(snapshot.instance, self.objective))
+            outline = insert(snapshot, editor_for(snapshot, self.objective))
         return with_reserve(snapshot, outline, now) if snapshot.is_served_by(outline) else snapshot
 
     def rescue(self, snapshot: Snapshot) -> Outline:
         """Return a plan that keeps as many of the snapshot's requests as it can, after travel times have changed."""
-        editor = Editor(snapshot.instance, self.objective)
+        editor = editor_for(snapshot, self.objective)
         mended = mend(snapshot, editor)
         if self.policy != "gga" or self.share_left < 1 or snapshot.is_served_by(mended):
             return mended
         snapshot = snapshot.requiring(mended, served(mended))
-        return self._search(snapshot, Editor(snapshot.instance, self.objective), RESCUE_SHARE)
+        return self._search(snapshot, editor_for(snapshot, self.objective), RESCUE_SHARE)
 
     def _search(self, snapshot: Snapshot, editor: Editor, share: float) -> Outline:
         inserted = insert(snapshot, editor)

@@ -2,7 +2,7 @@
 
 import math
 from bisect import bisect_right
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -10,7 +10,8 @@ from numpy.typing import ArrayLike
 
 from gga.dynamic.traffic import Slices, Traffic
 from gga.errors import InputError
-from gga.model.instance import Instance, Location
+from gga.model.checker import TOLERANCE
+from gga.model.instance import Instance, Location, Window
 from gga.model.plan import Plan, Via
 from gga.model.travel import Travel, is_spherical, matrices
 
@@ -41,6 +42,7 @@ class Clock:
 
     Attributes:
         varies: Whether there was any update.
+        has_points: Whether distances come from coordinates, so that there are points between the locations.
     """
 
     def __init__(self, instance: Instance, plan: Plan, updates: Iterable[tuple[float, ArrayLike]]) -> None:
@@ -55,20 +57,20 @@ class Clock:
         distance = None
         for time, given in updates:
             distance = matrices(instance)[0] if distance is None else distance
-            matrix = np.asarray(given, dtype=float)
+            matrix = matrices(replace(instance, distances=None, durations=np.asarray(given, dtype=float)))[1]
             self._starts.append(time)
             for (here, there), durations in self._durations.items():
                 durations.append(float(matrix[self._index[here], self._index[there]]))
             for here, paces in self._paces.items():
                 row = self._index[here]
-                apart = distance[row] > 0
+                apart = (distance[row] > 0) & (distance[row] < math.inf)
                 paces.append(float(np.median(matrix[row, apart] / distance[row, apart])) if apart.any() else 1.0)
         self.varies = len(self._starts) > 1
+        self.has_points = instance.distances is None and instance.durations is None
 
     def allows(self, via: Via) -> bool:
         """Return whether a diversion is possible: only under traffic, and mid-road only where there are coordinates."""
-        has_points = self._instance.distances is None and self._instance.durations is None
-        placed = via.reached or (has_points and all(getattr(via, axis) is not None for axis in self._axes))
+        placed = via.reached or (self.has_points and all(getattr(via, axis) is not None for axis in self._axes))
         return self.varies and placed and via.toward in self._index
 
     def length(self, origin: str | Via, target: str | Via) -> float:
@@ -83,20 +85,20 @@ class Clock:
         return Location(name, **{axis: getattr(point, axis) for axis in self._axes})
 
     def drive(
-        self, here: str, point: Via | None, toward: str, time: float, until: float, speed: float
-    ) -> tuple[float, float]:
+        self, here: str, point: Via | None, toward: str, span: Window, speed: float, pauses: Sequence[Window]
+    ) -> tuple[float, float, float]:
         """Drive towards a location, each part of the way at the pace then in force.
 
         Args:
             here: The last location reached.
             point: The point past it from which the vehicle sets out, if any.
             toward: The location to drive to.
-            time: When it sets out.
-            until: When it is stopped, if it has not arrived.
+            span: When it sets out, and when it is stopped if it has not arrived.
             speed: The vehicle's.
+            pauses: From when to when its driver takes breaks, in order.
 
         Returns:
-            When it arrives or is stopped, and the share of the way that it has driven.
+            When it arrives or is stopped, the share of the way that it has driven, and for how long it drove.
         """
         durations = self._durations[here, toward]
         if point is not None:
@@ -104,16 +106,31 @@ class Clock:
             paces = [duration / road for duration in durations] if road else self._paces[here]
             length = self.length(point, toward)
             durations = [pace * length for pace in paces]
-        ahead = 1.0
+        wholes = [duration / speed for duration in durations]
+        (time, until), ahead, driving = span, 1.0, 0.0
+        for begins, ends in pauses:
+            if ends <= time or begins >= until:
+                continue
+            arrival, _ = self._advance(wholes, time, math.inf, ahead)
+            if arrival <= begins + TOLERANCE + 1e-14 * abs(arrival):
+                break
+            halt, ahead = self._advance(wholes, time, max(time, begins), ahead)
+            driving += halt - time
+            time = min(ends, until)
+        halt, ahead = self._advance(wholes, time, until, ahead)
+        return halt, 1 - ahead, driving + halt - time
+
+    def _advance(self, wholes: Sequence[float], time: float, until: float, ahead: float) -> tuple[float, float]:
+        """Drive the share `ahead` of a way that takes `wholes` by period. Returns the time then, and the share left."""
         for period in range(bisect_right(self._starts, time) - 1, len(self._starts)):
             ends = min([until, *self._starts[period + 1 : period + 2]])
-            whole = durations[period] / speed
+            whole = wholes[period]
             if time + ahead * whole <= ends or whole == 0:
-                return time + ahead * whole, 1.0
+                return time + ahead * whole, 0.0
             ahead, time = ahead - (ends - time) / whole, ends
             if time >= until:
                 break
-        return time, 1 - ahead
+        return time, ahead
 
 
 def _roads(instance: Instance, plan: Plan) -> Iterator[tuple[str, str]]:
@@ -123,9 +140,11 @@ def _roads(instance: Instance, plan: Plan) -> Iterator[tuple[str, str]]:
         if vehicle := vehicles.get(route.vehicle):
             here = vehicle.start
             legs = [(visit.via, visit.location) for visit in route.stops]
-            for vias, target in [*legs, (route.home.via if route.home else (), vehicle.end or here)]:
+            for vias, target in [*legs, (route.home.via if route.home else (), vehicle.end)]:
                 for via in vias:
-                    yield here, via.toward
+                    if here is not None:
+                        yield here, via.toward
                     here = via.toward if via.reached else here
-                yield here, target
+                if here is not None and target is not None:
+                    yield here, target
                 here = target

@@ -2,13 +2,16 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from gga.errors import InputError
+from gga.model.amounts import Names, amount_names
 from gga.model.instance import Instance, Location
 from gga.model.travel import EARTH_RADIUS_KM, matrices
 from gga.model.validate import validate
@@ -24,6 +27,18 @@ class Place:
     point: Floats | None = None
 
 
+OPEN_START = Place(-1)
+"""Where a vehicle without a start is before it leaves: no way from any location."""
+
+
+class Way(NamedTuple):
+    """How to get somewhere: the location to head for first, the whole distance, and the travel time at speed 1."""
+
+    first_hop: int | None
+    distance: float
+    duration: float
+
+
 @dataclass(frozen=True, eq=False)
 class Roads:
     """The places of a day and the ways between them.
@@ -35,6 +50,7 @@ class Roads:
         duration: Likewise the travel times now in force, at speed 1.
         points: By location, x and y, or a unit vector for lat and lon. None if a matrix gives the distances, so that
             nothing lies between two locations.
+        names: Those of the fleet's amounts.
         changed: Whether the travel times have ever been updated.
     """
 
@@ -43,13 +59,20 @@ class Roads:
     distance: Floats
     duration: Floats
     points: Floats | None
+    names: Names
     changed: bool = False
+    _next_hops: dict[int, NDArray[np.int32]] = field(default_factory=dict, init=False)  # by target, as they are needed
 
     @staticmethod
     def of(instance: Instance) -> Roads:
         """Return the roads of a valid instance, with its own travel times."""
         index = {location.id: at for at, location in enumerate(instance.locations)}
-        return Roads(replace(instance, requests=()), index, *matrices(instance), _points(instance))
+        empty = replace(instance, requests=(), start_plan=())
+        return Roads(empty, index, *matrices(instance), _points(instance), amount_names(instance))
+
+    def place(self, name: str | None) -> Place:
+        """Return the place of the location with this id, or for None the open start."""
+        return OPEN_START if name is None else Place(self.index[name])
 
     def updated(self, locations: Sequence[Location], distances: ArrayLike | None, durations: ArrayLike | None) -> Roads:
         """Return these roads with more locations, other travel times, or both.
@@ -64,7 +87,19 @@ class Roads:
         size = len(self.index) + len(locations)
         duration = None if durations is None else _matrix("durations", durations, size)
         roads = self._extended(locations, distances, duration) if locations else self
-        return roads if duration is None else replace(roads, duration=duration, changed=True)
+        return roads if duration is None else roads._with_durations(duration)
+
+    def _with_durations(self, given: Floats) -> Roads:
+        """Which roads there are never changes, since a vehicle may be on any of them."""
+        _, duration = matrices(replace(self.instance, distances=None, durations=given))
+        no_road = np.isinf(self.distance)
+        if closed := np.argwhere(np.isinf(duration) & ~no_road).tolist():
+            origin, target = (self.instance.locations[at].id for at in closed[0])
+            raise InputError(
+                f"durations must be finite from {origin!r} to {target!r}, as no road can be closed during the day; "
+                "give it a large number"
+            )
+        return replace(self, duration=np.where(no_road, math.inf, duration), changed=True)
 
     def _extended(self, locations: Sequence[Location], distances: ArrayLike | None, duration: Floats | None) -> Roads:
         instance, known = self.instance, len(self.index)
@@ -88,10 +123,34 @@ class Roads:
 
     def leg(self, place: Place, target: int) -> tuple[float, float]:
         """Return the distance from a place to the location with the index `target`, and the travel time at speed 1."""
+        if place is OPEN_START:
+            return 0.0, 0.0
         if place.point is None:
             return float(self.distance[place.location, target]), float(self.duration[place.location, target])
         distance, duration = self.legs(place, [target])
         return float(distance[0]), float(duration[0])
+
+    def way(self, place: Place, end: str | None) -> Way:
+        """Return the way to a vehicle's `end`: the road there, or without one the quickest way round.
+
+        A vehicle stands only where its plan has led it, so there is a way.
+        """
+        if end is None:
+            return Way(None, 0.0, 0.0)
+        target = self.index[end]
+        direct = Way(target, *self.leg(place, target))
+        if direct.distance < math.inf:
+            return direct
+        if target not in self._next_hops:
+            from scipy.sparse.csgraph import csgraph_from_dense, dijkstra
+
+            backwards = csgraph_from_dense(self.duration.T, null_value=math.inf)
+            _, self._next_hops[target] = dijkstra(backwards, indices=target, return_predecessors=True)
+        hops = [place.location]
+        while hops[-1] != target:
+            hops.append(int(self._next_hops[target][hops[-1]]))
+        legs = hops[:-1], hops[1:]
+        return Way(hops[1], float(self.distance[legs].sum()), float(self.duration[legs].sum()))
 
     def legs(self, place: Place, targets: Sequence[int]) -> tuple[Floats, Floats]:
         """As `leg`, for many targets. From a point, a vehicle keeps the pace of the road from its last location."""
@@ -136,7 +195,8 @@ def _points(instance: Instance) -> Floats | None:
 
 
 def _typical_ratio(above: Floats, below: Floats) -> float:
-    return float(np.median(above[below > 0] / below[below > 0])) if below.any() else 1.0
+    roads = (below > 0) & (below < math.inf)
+    return float(np.median(above[roads] / below[roads])) if roads.any() else 1.0
 
 
 def _matrix(name: str, given: ArrayLike, size: int) -> Floats:
@@ -147,6 +207,6 @@ def _matrix(name: str, given: ArrayLike, size: int) -> Floats:
         raise InputError(f"{name} must be a square matrix of numbers") from None
     if matrix.shape != (size, size):
         raise InputError(f"{name} must be {size} by {size}, in the order of the locations, not of shape {matrix.shape}")
-    if not np.isfinite(matrix).all() or (matrix < 0).any():
-        raise InputError(f"{name} must be finite and not below 0; give a closed road a large number")
+    if not (matrix >= 0).all():
+        raise InputError(f"{name} must be numbers that are not below 0, with math.inf where there is no road")
     return matrix

@@ -6,26 +6,28 @@ import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 
+from gga.dynamic.rests import Rests, after
 from gga.dynamic.roads import Place, Roads
+from gga.model.amounts import as_amount, capacity_of, quantity_of
 from gga.model.instance import Request, Stop, Vehicle
 from gga.model.plan import Action, Homeward, Route, Via, Visit
 
 Step = tuple[str, Action]
 
-TOLERANCE = 7.5e-7  # within the checker's, and above the kernel's
 HOMEWARD_RESERVE = 1.5  # Once travel times vary, an idle vehicle allows this multiple of its way home.
 
 
 def stop_of(request: Request, action: Action) -> Stop:
     """Return the stop at which `action` is done for a request."""
-    return request.pickup if action == "pickup" and request.pickup else request.delivery
+    return dict(request.stops)[action]
 
 
 @dataclass
 class Tour:
     """A vehicle leaves for its next stop at once. With none, it stays where it is until it must go home.
 
-    A leg is driven at the pace in force at each moment, so whoever leaves first arrives first.
+    A leg is driven at the pace in force at each moment, so whoever leaves first arrives first. No field is ever
+    changed in place, so `dataclasses.replace` makes an independent copy.
     """
 
     name: str
@@ -33,6 +35,8 @@ class Tour:
     place: Place  # where it stands, or where its present leg began
     clock: float  # when it is free to leave `place`, or when it had driven `share` of the leg
     todo: tuple[Step, ...] = ()
+    rests: Rests = field(default_factory=Rests)
+    held_until: float = -math.inf  # Even a paid driver waits for orders until then.
 
     heading: int | None = None  # the location that it is driving to
     errand: Step | None = None  # what it is to do there
@@ -40,17 +44,34 @@ class Tour:
     homeward: bool = False
     left: bool = False  # Its start is behind it, so goods without a pickup can no longer be loaded.
 
+    leave: float | None = None  # when its working time began
     visits: tuple[Visit, ...] = ()
     depart: float | None = None  # when it left its last stop
     via: tuple[Via, ...] = ()
     home: Homeward | None = None
-    on_board: Mapping[str, float] = field(default_factory=dict)  # Replaced, never changed, so `replace` copies a tour.
+    on_board: Mapping[str, tuple[float, ...]] = field(default_factory=dict)  # quantities, by request
     finish: float = 0.0  # when it last arrived, or ended a service
-    distance: float = 0.0
+    distance: float = 0.0  # without the present leg
     travel_time: float = 0.0
 
+    def begin_work(self) -> None:
+        """Start the working time, which `max_duration` limits, the wage pays and breaks interrupt."""
+        self.leave = self.finish = self.clock
+        self.rests = self.rests.on_leaving(self.vehicle.breaks, self.clock)
+
+    @property
+    def back(self) -> float:
+        """When a tour that has been driven to its end was over."""
+        return self.home.arrive if self.home else self.finish
+
+    @property
+    def due_back(self) -> float:
+        """By when the shift and `max_duration` want it back."""
+        limit = math.inf if self.leave is None else self.leave + self.vehicle.max_duration
+        return min(self.vehicle.shift[1], limit)
+
     def drive(self, until: float, roads: Roads, requests: Mapping[str, Request]) -> None:
-        """Follow `todo` up to the time `until`. A stop that has been reached is served, even if that takes longer."""
+        """Follow `todo` up to the time `until`. A stop or a break that has been reached is seen through."""
         while self.home is None and (self.heading is not None or self._set_out(until, roads, requests)):
             if not self.drive_leg(until, roads, requests):
                 return
@@ -63,57 +84,93 @@ class Tour:
         """Drive on towards `heading` up to the time `until`, and return whether it was reached."""
         assert self.heading is not None and self.depart is not None
         distance, duration = roads.leg(self.place, self.heading)
-        duration /= self.vehicle.speed
-        arrival = self.clock + (1 - self.share) * duration
-        if arrival > until:
-            self.share += (until - self.clock) / duration
-            self.travel_time += until - self.clock
-            self.clock = until
+        if not self._cover(duration / self.vehicle.speed, until):
             return False
         self.distance += distance
-        self.travel_time += arrival - self.clock
-        self.place, self.clock, errand = Place(self.heading), arrival, self.errand
-        if self.homeward:
-            self.home = Homeward(self.depart, arrival, self.via)
-        elif errand is None or not self._serve(requests[errand[0]], errand[1]):
+        self.place, errand = Place(self.heading), self.errand
+        if self.homeward and self.heading == roads.index[self.vehicle.end or ""]:
+            self.home = Homeward(self.depart, self.clock, self.via)
+        elif errand is None or not self._serve(requests[errand[0]], errand[1], roads):
             self._note_via(roads, reached=True)
         self.heading, self.errand, self.share, self.finish = None, None, 0.0, self.clock
         return True
 
     def divert(self, steps: Sequence[Step], roads: Roads) -> None:
         """Take `steps` as new orders in the middle of a leg."""
-        assert self.heading is not None
         if steps and steps[0] == self.errand:
             self.todo = tuple(steps[1:])
             return
-        self.distance += self.share * roads.leg(self.place, self.heading)[0]
-        self.place = roads.between(self.place, self.heading, self.share)
+        self.pull_over(roads)
         self._note_via(roads, reached=False)
-        self.heading, self.errand, self.share, self.todo = None, None, 0.0, tuple(steps)
+        self.heading, self.errand, self.todo, self.finish = None, None, tuple(steps), self.clock
 
-    def route(self) -> Route:
+    def pull_over(self, roads: Roads) -> None:
+        """Make the point that has been reached on the present leg the tour's place."""
+        assert self.heading is not None
+        self.distance += self.share * roads.leg(self.place, self.heading)[0]
+        self.place, self.share = roads.between(self.place, self.heading, self.share), 0.0
+
+    def route(self, requests: Mapping[str, Request]) -> Route:
         """Return the route of a tour that has been driven to its end."""
-        pays_in_full = self.visits or not self.vehicle.under_way
-        cost = (self.vehicle.fixed_cost if pays_in_full else 0.0) + self.vehicle.cost_per_distance * self.distance
-        return Route(self.vehicle.id, self.distance, cost, self.visits, home=self.home, undelivered=(*self.on_board,))
+        assert self.leave is not None
+        vehicle, duration = self.vehicle, self.back - self.leave
+        pays_in_full = self.visits or not vehicle.under_way
+        cost = (vehicle.fixed_cost if pays_in_full else 0.0) + vehicle.cost_per_distance * self.distance
+        cost += vehicle.cost_per_time * duration + vehicle.cost_per_driving_time * self.travel_time
+        return Route(
+            vehicle.id,
+            self.distance,
+            cost,
+            self.visits,
+            home=self.home,
+            undelivered=tuple(key for key in self.on_board if requests[key].delivery),
+            leave=self.leave,
+            back=self.back,
+            duration=duration,
+            # Without an end, a route is over before the breaks in which its driver waited for orders in vain.
+            breaks=tuple(rest for rest in self.rests.taken if self._is_on_route(rest.start, rest.duration)),
+        )
+
+    def _is_on_route(self, start: float, duration: float) -> bool:
+        return start < self.back and not after(start + duration, self.back)
+
+    def _cover(self, duration: float, until: float) -> bool:
+        """Drive on along a leg that takes `duration` in all, with the breaks on the way. Say whether it ended."""
+        while self.clock <= until:
+            arrival = self.clock + (1 - self.share) * duration
+            rest_at = max(self.clock, self.rests.next_start())
+            halt = min(until, rest_at) if after(arrival, rest_at) else until
+            if arrival <= halt:
+                self.travel_time += arrival - self.clock
+                self.clock = arrival
+                return True
+            self.share += (halt - self.clock) / duration
+            self.travel_time += halt - self.clock
+            self.clock = halt
+            if halt == until:
+                break
+            while self.rests.next_start() <= self.clock and (self.clock == halt or self._is_overdue()):
+                self.rests, self.clock = self.rests.take(self.clock)
+        return False
+
+    def _is_overdue(self) -> bool:
+        return after(self.clock, self.rests.last_chance())
 
     def _set_out(self, until: float, roads: Roads, requests: Mapping[str, Request]) -> bool:
         """Begin the next leg, if its time comes before `until`."""
+        if self.todo and self.clock >= until:
+            return False
+        self._give_up_unreachable(roads, requests)
         if self.todo:
-            if self.clock >= until:
-                return False
             if not self.left:
-                self.on_board = {key: requests[key].quantity for key, _ in self.todo if requests[key].pickup is None}
+                from_the_start = (requests[key] for key, _ in self.todo if requests[key].pickup is None)
+                self.on_board = {request.id: quantity_of(request, roads.names) for request in from_the_start}
+            if self.leave is None:
+                self.begin_work()
             self.errand, self.todo = self.todo[0], self.todo[1:]
             self.heading = roads.index[stop_of(requests[self.errand[0]], self.errand[1]).location]
-        elif self.vehicle.end is not None and (self.left or self.vehicle.under_way):
-            end = roads.index[self.vehicle.end]
-            way = roads.leg(self.place, end)[1] / self.vehicle.speed * (HOMEWARD_RESERVE if roads.changed else 1)
-            latest = max(self.clock, self.vehicle.shift[1] - way)
-            if latest >= until and until < math.inf:
-                return False
-            self.heading, self.homeward = end, True
-            self.clock = latest if latest < math.inf else self.clock
+        elif self.leave is not None and (self.homeward or self._wait_for_orders(until, roads)):
+            self.heading, self.homeward = roads.way(self.place, self.vehicle.end).first_hop, True
         else:
             return False
         self.left = True
@@ -123,20 +180,52 @@ class Tour:
             self.via = (*self.via[:-1], replace(self.via[-1], depart=self.clock))
         return True
 
-    def _serve(self, request: Request, action: Action) -> bool:
+    def _give_up_unreachable(self, roads: Roads, requests: Mapping[str, Request]) -> None:
+        """Once a missed stop has been skipped, the next may have no road to it, or lie beyond `max_distance`."""
+        while self.todo and self.left and roads.changed:
+            key, action = self.todo[0]
+            length, _ = roads.leg(self.place, roads.index[stop_of(requests[key], action).location])
+            if length < math.inf and not after(self.distance + length, self.vehicle.max_distance):
+                return
+            self.todo = tuple(step for step in self.todo if step[0] != key)
+
+    def _wait_for_orders(self, until: float, roads: Roads) -> bool:
+        """Stand idle, taking breaks as they open, and say whether it is time to go home before `until`."""
+        vehicle = self.vehicle
+        way = roads.way(self.place, vehicle.end).duration / vehicle.speed
+        cautious_way = way * (HOMEWARD_RESERVE if roads.changed else 1)
+        rests, depart = self.rests.for_staying(self.clock, cautious_way, self.due_back)
+        if vehicle.end is None:
+            depart = math.inf
+        elif vehicle.cost_per_time:  # Waiting is paid, and the plan that was chosen did not pay for it.
+            depart = min(depart, max(self.clock, self.held_until))
+        if min(depart, until) < math.inf:
+            self.rests, self.clock = rests.while_idle(self.clock, min(depart, until))
+        if vehicle.end is None or (until < math.inf and max(depart, self.clock) >= until):
+            return False
+        if depart < math.inf:
+            self.clock = max(self.clock, depart)
+        if not self.left and self.clock == self.leave:  # A vehicle under way may drive straight home without a break.
+            self.rests = Rests()
+        self.rests = self.rests.for_going_home(self.clock, way, self.due_back)
+        return True
+
+    def _serve(self, request: Request, action: Action, roads: Roads) -> bool:
         stop = stop_of(request, action)
-        start = max(self.clock, stop.window[0])
         on_board = dict(self.on_board)
         if action == "pickup":
-            on_board[request.id] = request.quantity
+            on_board[request.id] = quantity_of(request, roads.names)
         else:
             del on_board[request.id]
-        load = math.fsum(on_board.values())
-        # Goods that could not be delivered may have left no room.
-        if start > stop.window[1] + TOLERANCE or load > self.vehicle.capacity + TOLERANCE:
+        capacity = capacity_of(self.vehicle, roads.names)
+        load = [math.fsum(quantity[part] for quantity in on_board.values()) for part in range(len(capacity))]
+        slot = _slot(stop, self.clock, self.rests)
+        if slot is None or any(map(after, load, capacity)):  # Goods that could not be delivered may have left no room.
             self.todo = tuple(step for step in self.todo if step[0] != request.id)
             return False
-        self.visits += (Visit(request.id, action, stop.location, start, load, depart=self.depart, via=self.via),)
+        start, self.rests = slot
+        visit = Visit(request.id, action, stop.location, start, as_amount(load, roads.names), info=request.info)
+        self.visits += (replace(visit, depart=self.depart, via=self.via, arrive=self.clock),)
         self.on_board, self.clock, self.depart, self.via = on_board, start + stop.service, None, ()
         return True
 
@@ -144,3 +233,17 @@ class Tour:
         assert self.heading is not None
         toward = roads.instance.locations[self.heading].id
         self.via += (Via(self.clock, self.clock, toward, reached, **roads.coordinates(self.place)),)
+
+
+def _slot(stop: Stop, ready: float, rests: Rests) -> tuple[float, Rests] | None:
+    """When a vehicle that is there from `ready` can start service, and its rests by then. None if it is too late."""
+    start = next((max(ready, opens) for opens, closes in stop.all_windows if not after(ready, closes)), None)
+    if start is None:
+        return None
+    if not after(start + stop.service, rests.next_start()):
+        return start, rests
+    rested, free = rests.take(ready)
+    if slot := _slot(stop, free, rested):
+        return slot
+    # After a delay, a break that was planned before the stop may have to wait until after it.
+    return None if after(start + stop.service, rests.last_chance()) else (start, rests)

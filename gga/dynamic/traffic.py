@@ -1,7 +1,7 @@
 """Simulated traffic, after Okhrin and Richter (2009): four periods of the day, and random delays."""
 
 import math
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -48,10 +48,10 @@ class Slices:
         self._free = matrices(instance)[1]
         self._share, self._seed = traffic.share, seed
         # Durations are divided by speed, and a delay is to take `size` from a vehicle of average speed.
-        instance = replace(instance, vehicles=tuple(vehicle for vehicle in instance.vehicles if vehicle.count))
-        speed = float(np.mean([vehicle.speed for vehicle in instance.vehicles]))
+        speed = float(np.mean([vehicle.speed for vehicle in instance.fleet]))
         start = _day_start(instance)
-        length = _day_length(instance, start, float(self._free.mean()) / speed)
+        roads = self._free[self._free < math.inf]
+        length = _day_length(instance, start, float(roads.mean()) / speed if roads.size else 0.0)
         self._size = speed * (SIZE_PER_DAY * length if traffic.size is None else traffic.size)
         self.starts = [start + length * number / SLICES for number in range(SLICES)]
 
@@ -69,18 +69,18 @@ class Slices:
 
 def _day_start(instance: Instance) -> float:
     """The first shift's start; without shifts, the first window's opening, as times may be Unix seconds."""
-    if any(tuple(vehicle.shift) != (0, math.inf) for vehicle in instance.vehicles):
-        return max(0.0, min(vehicle.shift[0] for vehicle in instance.vehicles))
-    stops = (stop for request in instance.requests for stop in (request.pickup, request.delivery) if stop)
-    return max(0.0, min((stop.window[0] for stop in stops if tuple(stop.window) != (0, math.inf)), default=0.0))
+    if any(tuple(vehicle.shift) != (0, math.inf) for vehicle in instance.fleet):
+        return max(0.0, min(vehicle.shift[0] for vehicle in instance.fleet))
+    spans = (stop.span for request in instance.requests for _, stop in request.stops)
+    return max(0.0, min((span[0] for span in spans if span != (0, math.inf)), default=0.0))
 
 
 def _day_length(instance: Instance, start: float, mean_leg: float) -> float:
     """Up to the last shift's end; failing that, the last window's; failing that, an estimate of the work."""
-    stops = [stop for request in instance.requests for stop in (request.pickup, request.delivery) if stop]
-    for ends in ([vehicle.shift[1] for vehicle in instance.vehicles], [stop.window[1] for stop in stops]):
+    stops = [stop for request in instance.requests for _, stop in request.stops]
+    for ends in ([vehicle.shift[1] for vehicle in instance.fleet], [stop.span[1] for stop in stops]):
         if length := max((end - start for end in ends if start < end < math.inf), default=0.0):
             return length
-    fleet = sum(vehicle.count for vehicle in instance.vehicles)
-    opens = max([start, *(stop.window[0] for stop in stops)]) - start
+    fleet = sum(vehicle.count for vehicle in instance.fleet)
+    opens = max([start, *(stop.span[0] for stop in stops)]) - start
     return (opens + 2 * mean_leg + sum(stop.service + mean_leg for stop in stops) / fleet) or 1.0

@@ -8,6 +8,8 @@ import numpy as np
 
 import gga
 from gga import Instance, Location, Request, Stop, Vehicle
+from gga.model.instance import Break
+from tests.brute_force import ruled_instance
 from tests.oracle import random_instance
 
 QUICK = gga.Budget(work=0.004)
@@ -49,3 +51,21 @@ def random_day(seed, requests=12):
     rng = random.Random(seed)
     released = [replace(r, release=rng.choice([0.0, rng.uniform(0, 120)]), required=False) for r in instance.requests]
     return replace(instance, requests=tuple(released))
+
+
+def ruled_day(seed, requests=10):
+    """A day that mixes a carrier's rules, with releases. Odd seeds lie in a plane, where vehicles can be diverted."""
+    rng = random.Random(seed)
+    instance = ruled_instance(seed, requests)
+    if seed % 2:
+        plane = tuple(Location(place.id, rng.uniform(0, 6), rng.uniform(0, 6)) for place in instance.locations)
+        instance = replace(instance, locations=plane, distances=None, durations=None)
+
+    def with_more_breaks(vehicle):
+        opens = vehicle.shift[0] + rng.uniform(0, 25)
+        extra = Break((opens, opens + rng.uniform(0, 12)), rng.uniform(1, 5))
+        breaks = (*vehicle.breaks, extra) if rng.random() < 0.5 else vehicle.breaks
+        return replace(vehicle, count=rng.randint(1, 3), breaks=breaks)
+
+    released = [replace(request, release=rng.choice([0.0, rng.uniform(0, 25)])) for request in instance.requests]
+    return replace(instance, vehicles=tuple(map(with_more_breaks, instance.vehicles)), requests=tuple(released))

@@ -6,7 +6,8 @@ import pytest
 
 import gga
 from gga import Plan, Route, Visit
-from gga.model.plan import Homeward, Via
+from gga.model.instance import Break
+from gga.model.plan import Homeward, TakenBreak, Via
 from tests.gga.dynamic.days import line, line_durations, order
 
 INSTANCE = line(order("a", None, 100), order("b", 20, 30, pickup_by=40, release=25))
@@ -75,3 +76,51 @@ def test_without_traffic_nobody_may_leave_for_a_request_before_its_release():
     plan = replace(plan_of(replace(route, distance=200, cost=200)), cost=200, distance=200)
     assert gga.replay(line(order("a", None, 100)), plan).ok
     assert "before it is released" in gga.replay(line(order("a", None, 100, release=1)), plan).violations[0]
+
+
+LUNCH = Break((30, 40), 20)
+WORKING = Route(
+    "van",
+    100,
+    100 + 130,
+    (Visit("a", "delivery", "50", 70, 0, depart=0, arrive=70),),
+    home=Homeward(80, 130),
+    leave=0,
+    back=130,
+    duration=130,
+    breaks=(TakenBreak(0, 30, 20),),
+)
+
+
+def working_day(route=WORKING, windows=(), skills=(), **rules):
+    """What the replay finds on a day with a wage and a break. Travel times are given, so that it works alone."""
+    day = line(gga.Request(id="a", quantity=1, delivery=gga.Stop("50", service=10, windows=windows), skills=skills))
+    van = replace(day.vehicles[0], **{"cost_per_time": 1, "breaks": (LUNCH,)} | rules)
+    plan = Plan(instance="line", cost=230, distance=100, vehicles=1, routes=(route,))
+    return "\n".join(gga.replay(replace(day, vehicles=(van,)), plan, [(0, line_durations())]).violations)
+
+
+def test_a_day_with_a_break_in_the_middle_of_a_leg_passes():
+    assert working_day(max_distance=100, max_stops=1) == ""
+
+
+BROKEN_RULES = {
+    "takes no break": {"route": replace(WORKING, breaks=())},
+    "outside its window": {"breaks": (Break((10, 29), 20),)},
+    "must last 21": {"breaks": (Break((30, 40), 21),)},
+    "overlaps its service": {"route": replace(WORKING, breaks=(TakenBreak(0, 51, 20),))},
+    "cannot start before 71": {"route": replace(WORKING, breaks=(TakenBreak(0, 30, 21),))},
+    "taken twice": {"route": replace(WORKING, breaks=WORKING.breaks * 2)},
+    "stated leave": {"route": replace(WORKING, leave=1)},
+    "stated back": {"route": replace(WORKING, back=129)},
+    "stated cost": {"cost_per_driving_time": 0.01},
+    "max_distance": {"max_distance": 99.9},
+    "max_stops": {"max_stops": 0},
+    "between two of its windows": {"windows": ((0, 69), (71, 99))},
+    "skills": {"skills": ("crane",)},
+}
+
+
+@pytest.mark.parametrize("message", BROKEN_RULES)
+def test_traffic_excuses_none_of_these(message):
+    assert message in working_day(**BROKEN_RULES[message])

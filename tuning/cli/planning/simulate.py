@@ -144,4 +144,6 @@ def _how_driven(plan: Plan) -> str:
     ]
     if search["traffic"]:
         lines[-1] += f", travel time {search['travel_time']:.2f}, overtime {search['overtime']:.2f}"
+    if search["excess_driving"]:
+        lines[-1] += f", {search['excess_driving']:.2f} past max_driving_time"
     return "\n".join(lines)
