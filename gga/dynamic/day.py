@@ -21,6 +21,7 @@ class Day:
 
     Attributes:
         roads: The fleet, the places, and the travel times in force.
+        standby: How long a vehicle that is paid by time waits for orders before it goes home.
         now: The time up to which the tours have been driven.
         requests: All received so far, by id.
         latest: By request, its last moment (see `latest_departures`).
@@ -30,6 +31,7 @@ class Day:
     """
 
     roads: Roads
+    standby: float = 0.0
     now: float = -math.inf
     requests: dict[str, Request] = field(default_factory=dict)
     latest: dict[str, float] = field(default_factory=dict)
@@ -38,9 +40,9 @@ class Day:
     tours_begun: int = 0
 
     @staticmethod
-    def of(instance: Instance) -> Day:
+    def of(instance: Instance, standby: float = 0.0) -> Day:
         """Return the day before it begins: no request is known, and only vehicles under way have a tour."""
-        day = Day(Roads.of(instance))
+        day = Day(Roads.of(instance), standby)
         for vehicle in instance.vehicles:
             for _ in range(vehicle.count if vehicle.under_way else 0):
                 day.begin_tour(vehicle).begin_work()
@@ -59,7 +61,8 @@ class Day:
         """Add and return a tour without orders, for one vehicle of this kind."""
         self.tours_begun += 1
         start = self.roads.place(vehicle.start)
-        self.tours.append(Tour(f"tour {self.tours_begun}", vehicle, start, max(self.now, vehicle.shift[0])))
+        clock = max(self.now, vehicle.shift[0])
+        self.tours.append(Tour(f"tour {self.tours_begun}", vehicle, start, clock, standby=self.standby))
         return self.tours[-1]
 
     def drive(self, until: float) -> None:

@@ -81,6 +81,7 @@ class Dispatcher:
         objective: "cost", or "fleet" to rank by vehicles first.
         seed: Fixes the day under a budget of work or iterations.
         divert: Whether, under traffic, a vehicle may be sent elsewhere in the middle of a leg.
+        standby: How long a vehicle with a `cost_per_time` waits for new orders, paid, before it goes home.
 
     Raises:
         InputError: An argument is wrong, or the configuration is the exact solver's.
@@ -96,12 +97,15 @@ class Dispatcher:
         objective: Objective = "cost",
         seed: int = 1,
         divert: bool = True,
+        standby: float = 0.0,
     ) -> None:
         for name, value, known in (("policy", policy, POLICIES), ("objective", objective, get_args(Objective))):
             if value not in known:
                 raise InputError(f"there is no {name} {value!r}; {suggestion(str(value), known)}")
         if not isinstance(seed, int | Integral) or seed < 0:
             raise InputError(f"the seed must be a whole number of 0 or more, not {seed!r}")
+        if isinstance(standby, bool) or not isinstance(standby, int | float | Real) or not float(standby) >= 0:
+            raise InputError(f"standby must be a time of 0 or more, not {standby!r}")
         validate(instance)
         require_objective(instance, objective)
         chosen = load_config(config)
@@ -110,7 +114,7 @@ class Dispatcher:
         self._budget = given_or(revision_budget(config, budget), chosen.budget)
         warm_up(chosen, load_config("cheung") if policy == "refine" else chosen)  # refinement is one of his operators
         self._planner = Planner(policy, chosen, self._budget, objective, int(seed))
-        self._day = Day.of(instance)
+        self._day = Day.of(instance, float(standby))
         self._waiting = instance.requests
         self._divert = divert
         self._log: tuple[dict[str, Any], ...] = ()

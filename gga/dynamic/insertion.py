@@ -1,5 +1,6 @@
 """Revisions by cheapest insertion: Pankratz's H1 and H2, and the mending of a plan that a delay has broken."""
 
+import math
 from collections.abc import Collection, Sequence
 from dataclasses import replace
 
@@ -90,8 +91,11 @@ def _fill(snapshot: Snapshot, editor: Editor, first: Collection[str] | None = No
         has_prize = request.prize is not None
         return not is_first, -request.priority, has_prize, -(request.prize or 0.0), snapshot.latest[request.id]
 
-    for request in sorted(_left_out(snapshot, editor.outline()), key=turn):
-        editor.insert(request.id)
+    missing = sorted(_left_out(snapshot, editor.outline()), key=turn)
+    failed = [request.id for request in missing if not editor.insert(request.id)]
+    for key in failed:
+        if snapshot.latest[key] == -math.inf:  # Out of reach alone, it may be within reach by way of the others.
+            editor.insert(key)
     _drop_what_does_not_pay(snapshot, editor)
     return editor.outline()
 

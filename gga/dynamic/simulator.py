@@ -26,12 +26,13 @@ def simulate(
     seed: int = 1,
     traffic: Traffic | bool = False,
     progress: Callable[[float, float], None] | None = None,
+    standby: float = 0.0,
 ) -> Plan:
     """Drive a day on which each request becomes known at its `release`.
 
     Args:
         instance: The day.
-        policy, config, budget, objective: As the `Dispatcher` takes them. The budget holds for each revision.
+        policy, config, budget, objective, standby: As the `Dispatcher` takes them. The budget holds for each revision.
         seed: Fixes the search, and the traffic, which is the same for every policy.
         traffic: A `Traffic`; or True for the default one; or False for none.
         progress: Called after each revision, with the share of the revisions done and the cost as planned.
@@ -47,7 +48,7 @@ def simulate(
         raise InputError(f"traffic must be True, False or a gga.Traffic, not {traffic!r}")
     validate(instance)
     dispatcher = Dispatcher(
-        replace(instance, requests=()), policy, config, budget=budget, objective=objective, seed=seed
+        replace(instance, requests=()), policy, config, budget=budget, objective=objective, seed=seed, standby=standby
     )
     traffic = Traffic() if traffic is True else traffic
     slices = Slices(instance, traffic, seed) if traffic else None

@@ -36,7 +36,8 @@ class Tour:
     clock: float  # when it is free to leave `place`, or when it had driven `share` of the leg
     todo: tuple[Step, ...] = ()
     rests: Rests = field(default_factory=Rests)
-    held_until: float = -math.inf  # Even a paid driver waits for orders until then.
+    standby: float = 0.0  # how long a driver who is paid by time waits for orders
+    held_until: float = -math.inf  # That driver waits until then in any case.
 
     heading: int | None = None  # the location that it is driving to
     errand: Step | None = None  # what it is to do there
@@ -198,7 +199,7 @@ class Tour:
         if vehicle.end is None:
             depart = math.inf
         elif vehicle.cost_per_time:  # Waiting is paid, and the plan that was chosen did not pay for it.
-            depart = min(depart, max(self.clock, self.held_until))
+            depart = min(depart, max(self.clock, self.held_until, self.finish + self.standby))
         if min(depart, until) < math.inf:
             self.rests, self.clock = rests.while_idle(self.clock, min(depart, until))
         if vehicle.end is None or (until < math.inf and max(depart, self.clock) >= until):

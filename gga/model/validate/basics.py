@@ -54,7 +54,7 @@ def fleet_size(vehicles: Sequence[Vehicle], requests: int) -> int:
     """What counts towards the limit on vehicles. A kind with one for each request is unlimited, and counts as one."""
 
     def counted(vehicle: Vehicle) -> int:
-        unlimited = not vehicle.under_way and 0 < requests <= vehicle.count <= MAX_VEHICLES
+        unlimited = not vehicle.under_way and requests <= vehicle.count <= MAX_VEHICLES
         return 1 if unlimited else max(vehicle.count, 0)
 
     return sum(map(counted, vehicles))

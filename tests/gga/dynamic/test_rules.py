@@ -59,6 +59,14 @@ def test_a_paid_driver_leaves_late_and_goes_home_at_once():
     assert (route.leave, route.back, plan.cost) == (250, 360, 100 + 2 * 110)
 
 
+def test_a_paid_driver_on_standby_waits_for_orders_that_long():
+    day = with_van(line(order("a", None, 50)), cost_per_time=2)
+    desk = dispatcher(day, standby=30)
+    assert verified(day, desk.update(0).plan).cost == 100 + 2 * 130
+    assert desk.update(79, [order("b", 50, 60)]).accepted == {"b": True}
+    assert desk.update(120, [order("c", 60, 50)]).accepted == {"c": False}
+
+
 @every_policy
 def test_a_vehicle_whose_departure_was_put_off_can_still_be_loaded(policy):
     day = with_van(line(Request(id="a", quantity=1, delivery=Stop("50", (300, 400)))), cost_per_time=2)
@@ -240,7 +248,7 @@ def test_a_last_moment_keeps_the_rules(rules, last_moment):
 @pytest.mark.parametrize("seed", range(20))
 def test_without_traffic_a_day_with_mixed_rules_passes_the_checker_and_misses_nothing(seed):
     instance = ruled_day(seed)
-    plan = gga.simulate(instance, POLICIES[seed % 5], budget=QUICK, seed=seed)
+    plan = gga.simulate(instance, POLICIES[seed % 5], budget=QUICK, seed=seed, standby=4 * (seed % 3))
     assert (gga.check(instance, plan).violations, plan.search["missed"]) == ((), [])
 
 

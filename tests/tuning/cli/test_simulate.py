@@ -64,3 +64,12 @@ def test_check_takes_the_release_times_that_the_simulation_set(run, monday):
     file = monday(request={"release": 50})
     assert run("simulate", file, "--urgency", 0, "--out", "p.json").status == 0
     assert run("check", file, "p.json").status == 0
+
+
+def test_standby_and_round_reach_the_day(run, monday):
+    day = monday(vehicles=[{"id": "van", "start": "depot", "capacity": 10, "cost_per_time": 1}])
+    plain, waiting = (
+        run("simulate", day, "--round", "nearest", *more, "--json").json for more in ((), ("--standby", 7))
+    )
+    assert waiting["cost"] - plain["cost"] == 7
+    assert "standby must be a time of 0 or more" in run("simulate", day, "--standby", -1).err

@@ -7,6 +7,7 @@ from typer import Option
 
 import gga
 from gga.errors import InputError
+from gga.formats import require_plan_format
 from gga.model.plan import Objective, Plan
 from tuning.cli import options, output
 from tuning.cli.plans import hand_over
@@ -30,6 +31,10 @@ DelayShare = Annotated[
 ]
 DelaySize = Annotated[
     float | None, Option("--delay-size", metavar="T", help="The scale of a delay; by default 0.9% of the day.")
+]
+Standby = Annotated[
+    float,
+    Option("--standby", metavar="T", help="How long an idle vehicle that is paid by time waits before it goes home."),
 ]
 
 
@@ -62,6 +67,7 @@ class _Dispatch:
     budget: "gga.Budget | None"
     objective: Objective
     seed: int
+    standby: float
 
     def drive(self, instance: gga.Instance, traffic: "gga.Traffic | bool") -> Plan:
         from gga.dynamic.dispatcher import revision_budget
@@ -79,6 +85,7 @@ class _Dispatch:
                 objective=self.objective,
                 seed=self.seed,
                 traffic=traffic,
+                standby=self.standby,
                 progress=lambda share, cost: show(share, f"planned {cost:.2f}"),
             )
 
@@ -102,6 +109,11 @@ def simulate(
     out: options.Out = None,
     plot: options.Plot = None,
     as_json: options.Json = False,
+    standby: Standby = 0.0,
+    columns: options.Columns = None,
+    matrix: options.Matrix = None,
+    osrm: options.Osrm = None,
+    rounding: options.Round = None,
 ) -> None:
     """Drive a day on which requests arrive and traffic changes.
 
@@ -109,13 +121,16 @@ def simulate(
     own for any other.
     """
     budget = options.budget_from(seconds, work, iterations)
-    dispatch = _Dispatch(policy, config, settings, budget, objective, seed)
+    dispatch = _Dispatch(policy, config, settings, budget, objective, seed, standby)
     releases = _Releases(urgency, known)
     delays = _traffic(traffic, delay_share, delay_size)
-    output.require_writable(out, options.PLAN_SUFFIXES, inputs=(instance, fleet))
+    output.require_writable(out, options.PLAN_SUFFIXES, inputs=(instance, fleet, columns, matrix))
     output.require_writable(plot, options.PLOT_SUFFIXES)
 
-    day = releases.applied_to(gga.read_instance(instance, fleet), seed)
+    day = gga.read_instance(instance, fleet, columns=columns, matrix=matrix, osrm=osrm, round=rounding)
+    if out is not None:
+        require_plan_format(out, day)
+    day = releases.applied_to(day, seed)
     plan = releases.recorded_in(dispatch.drive(day, delays))
     hand_over(day, plan, out=out, plot=plot, draw=_draw, as_json=as_json, footer=_how_driven(plan))
 
