@@ -98,11 +98,13 @@ class CommandTarget:
         words = [*self.command, *map(str, (job.config, job.instance_number, job.seed, job.source.path))]
         for name, value in flatten(job.params).items():
             words += [f"--{name}", str(value).lower() if isinstance(value, bool) else str(value)]
-        return read_cost(execute(words, self.folder))
+        return read_cost(execute(words, self.folder), Path(job.source.name).stem)
 
 
-def read_cost(printed: Printed) -> Remarked:
+def read_cost(printed: Printed, instance: str = "") -> Remarked:
     """The first number of the last line, with a remark that lets the user see whether that is the cost.
+
+    Remarks are of one kind if the same words lead up to the number, but for the name of the `instance`.
 
     Raises:
         RunError: If that line has no finite number, or its first is written like 1,400.5 or 812,5.
@@ -123,10 +125,14 @@ def read_cost(printed: Printed) -> Remarked:
         )
         return Remarked(**vars(outcome), kind="two lines", remark=remark, doubtful=True)
     remark = f"the command's last line is {line[:200]!r}, and its first number, {number[0]}, is taken as the cost"
-    # Lines are alike if the same words lead up to the number. Names of instances differ, but mostly in their digits.
-    words = re.sub(r"\S*[\d/]\S*", "", line[: number.start()]).split()
+    words = [word for word in line[: number.start()].split() if not _varies(word, instance)]
     doubtful = bool(_NO_COST.search(line))
     return Remarked(**vars(outcome), kind=f"after {words}, {doubtful}", remark=remark, doubtful=doubtful)
+
+
+def _varies(word: str, instance: str) -> bool:
+    """Whether a word is likely to differ between sound runs: a path, an id, or the instance's name."""
+    return bool(re.search(r"[\d/]", word)) or instance in re.findall(r"[\w-]+", word)
 
 
 def _ends_in_two_numbers(lines: list[str]) -> bool:

@@ -125,12 +125,13 @@ def test_nothing_is_written_on_bad_input(run, days, arguments, message):
 
 
 def test_a_mapping_for_the_users_own_columns_is_written_beside_the_study(run):
-    for day in sorted((CARRIER / "orders").iterdir())[:6]:
-        Path(day.name).write_text(day.read_text().replace("id,quantity,", "Order No,Colli,", 1))
-    flags = ("*.csv", "--fleet", CARRIER / "fleet.csv", "--out", "plans/march.toml")
+    Path("fleet.csv").write_text("id,x,y,capacity\nvan,0,0,10\n")
+    for day in range(1, 7):
+        Path(f"2026-03-0{day}.csv").write_text(f"Order No,Colli,delivery_x,delivery_y\nA{day},{day},3,4\n")
+    flags = ("*.csv", "--fleet", "fleet.csv", "--out", "plans/march.toml")
     assert "check the guesses in plans/march-columns.toml" in run("init", *flags).err
-    first = load_study("plans/march.toml").classes[0].train[0]
-    assert first.instance().requests == gga.read_instance(CARRIER / "orders" / first.name, flags[2]).requests
+    (request,) = load_study("plans/march.toml").classes[0].test[0].instance().requests
+    assert (request.id, request.quantity) == ("A2", 2)
 
     mapping = Path("plans/march-columns.toml")
     mapping.write_text(edited := mapping.read_text() + "# checked\n")

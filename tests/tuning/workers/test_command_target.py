@@ -106,3 +106,8 @@ def test_a_number_with_separators_fails_the_run(line):
 )
 def test_the_first_of_several_numbers_is_still_the_cost(line, cost):
     assert read_cost(Printed([line], [], 0.0)).cost == cost
+
+
+def test_the_instances_name_does_not_make_a_line_another_kind():
+    kinds = {read_cost(Printed([f"{name}.tsp: cost 5"], [], 0.0), name).kind for name in ("berlin", "paris")}
+    assert len(kinds) == 1
