@@ -137,3 +137,14 @@ def test_a_mapping_for_the_users_own_columns_is_written_beside_the_study(run):
     mapping.write_text(edited := mapping.read_text() + "# checked\n")
     Path("plans/march.toml").unlink()
     assert (run("init", *flags).status, mapping.read_text()) == (0, edited)
+
+
+def test_a_mapping_with_gaps_is_left_to_be_filled_in(run):
+    Path("fleet.csv").write_text("id,x,y,capacity\nvan,0,0,10\n")
+    for day in range(1, 7):
+        Path(f"{day}.csv").write_text(f"id,Blip,delivery_x,delivery_y\nA,{day},3,4\n")
+    outcome = run("init", ".", "--fleet", "fleet.csv")
+    assert outcome.status == 2 and "mapping in use is study-columns.toml" in outcome.err
+    mapping = Path("study-columns.toml")
+    mapping.write_text(mapping.read_text().replace('# quantity = "?"', 'quantity = "Blip" #'))
+    assert run("init", ".", "--fleet", "fleet.csv").status == 0

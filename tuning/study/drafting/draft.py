@@ -127,12 +127,19 @@ def init_study(
     options: dict[str, Any] = {key: value for key, value in reading.items() if value is not None}
     given = [instances] if isinstance(instances, str | Path) else instances
     paths = find_days(given, others=[Path(options[key]) for key in _FILES if key in options])
-    if "columns" not in options and (mapping := _write_mapping(paths[0], options, out)):
-        options["columns"] = mapping
+    guessed = None if columns else _write_mapping(paths[0], options, out)
+    if guessed:
+        options["columns"] = guessed
 
     @cache
     def read(path: Path) -> Instance:
-        return read_instance(path, **options)
+        try:
+            return read_instance(path, **options)
+        except InputError as error:
+            if guessed is None:
+                raise
+            mend = f"The mapping in use is {guessed}. If it is at fault, mend it there, and run the same command again."
+            raise InputError(f"{error}\n\n{mend}") from None
 
     with each_once():
         dates = dates_of(paths, read)
