@@ -13,7 +13,6 @@ from gga.model.plan import Homeward, Plan, Route, TakenBreak, Unserved, Via, Vis
 from gga.model.problems import Problems
 from gga.model.rules import rules_used
 from gga.model.schedule import Scheduler, plan_of
-from gga.model.schedule import scheduled as scheduled
 from gga.model.validate import LARGEST
 
 FORMAT = "ggatune.plan/2"
