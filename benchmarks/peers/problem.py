@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 
 from gga.model.instance import Instance, Stop, Window
 from gga.model.plan import Action, Objective, Outline
+from gga.model.rules import refuse_rules
 from gga.model.travel import matrices
 
 SCALE = 1000
@@ -51,6 +52,7 @@ class IntegerProblem:
     """
 
     def __init__(self, instance: Instance, objective: Objective) -> None:
+        refuse_rules(instance, "the peers' adapters")
         if any(r.pickup is None or r.vehicles is not None for r in instance.requests) or any(
             v.end is None or v.under_way for v in instance.vehicles
         ):

@@ -49,9 +49,24 @@ def solution(path: Path, seconds: float | None = None) -> Document:
     return vroom.Input.from_json(path).solve(EXPLORATION_LEVEL, nb_threads=1, timeout=limit).to_dict()
 
 
-def rounding(vehicle: Vehicle) -> float:
-    """How far VROOM's rounding can move a route's cost: 1, and a second's driving under a speed_factor."""
-    return 1 + (vehicle.cost_per_driving_time if vehicle.speed != 1 else 0)
+def has_legal_steps(path: Path) -> bool:
+    """Whether VROOM accepts the `steps` of the problem in a file as its start."""
+    import vroom
+
+    try:
+        vroom.Input.from_json(path).solve(0, nb_threads=1)
+    except vroom._vroom.VroomInputException:
+        return False
+    return True
+
+
+def rounding(vehicle: Vehicle, route: Document) -> float:
+    """How far VROOM's rounding can move the cost of one of its routes.
+
+    That is 1. But a speed_factor makes fractions of a second, which VROOM drops at each wait, break and route's end.
+    """
+    roundings = 1 + sum(step["waiting_time"] > 0 or step["type"] == "break" for step in route["steps"])
+    return 1 + (roundings * vehicle.cost_per_driving_time if vehicle.speed != 1 else 0)
 
 
 def write(document: Document, path: Path) -> Path:

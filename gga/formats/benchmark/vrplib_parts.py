@@ -67,7 +67,7 @@ class Parts:
         self._asked_for = {"COMMENT", "DISPLAY_DATA_TYPE", "NODE_COORD_TYPE"}
         section = None
         for line in file.lines:
-            words = list(takewhile(lambda word: not word.startswith("#"), line.words))
+            words = _without_comment(line.words)
             if not words:
                 continue
             name, value = _heading(words)
@@ -170,6 +170,12 @@ class Parts:
             of_vehicles = section.startswith(("VEHICLES", "CAPACITY"))
             if len(rows) > (MAX_VEHICLE_ROWS if of_vehicles else MAX_LOCATIONS):
                 self.file.problems.fail(line.where, too_many("vehicles" if of_vehicles else "requests"))
+
+
+def _without_comment(words: list[str]) -> list[str]:
+    if "#" not in "".join(words):  # quick for a long row of a matrix
+        return words
+    return list(takewhile(lambda word: not word.startswith("#"), words))
 
 
 def _heading(words: list[str]) -> tuple[str | None, list[str]]:

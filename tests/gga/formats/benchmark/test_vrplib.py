@@ -262,7 +262,7 @@ def test_published_solutions_come_to_their_tables_costs(data, folder, files):
     ],
 )
 def test_the_other_published_solutions_come_to_their_costs(data, name, convention, cost):
-    instance = rounded(gga.read_instance(data / "vrplib/other" / f"{name}.vrp"), convention)
+    instance = gga.read_instance(data / "vrplib/other" / f"{name}.vrp", round=convention)
     result = gga.check(instance, gga.read_plan(data / "vrplib/other" / f"{name}.sol", instance))
     assert result.violations == ()
     assert result.cost == pytest.approx(cost, abs=0.01)

@@ -21,7 +21,7 @@ def test_check_accepts_vrooms_routes_at_vrooms_cost(seed, tmp_path, caplog):
     assert result.violations == ()
     fleet = {vehicle.id: vehicle for vehicle in instance.vehicles}
     for ours, stated in zip(plan.routes, theirs["routes"], strict=True):
-        assert ours.cost == pytest.approx(stated["cost"], abs=vroom_problems.rounding(fleet[ours.vehicle]))
+        assert ours.cost == pytest.approx(stated["cost"], abs=vroom_problems.rounding(fleet[ours.vehicle], stated))
     left = [request for request in instance.requests if request.id in result.unserved]
     assert sum(len(request.stops) for request in left) == theirs["summary"]["unassigned"]
     assert (

@@ -10,7 +10,6 @@ import pytest
 
 import gga
 from gga import Location, Request, Stop
-from gga.formats.vroom import problem as vroom
 from gga.model.instance import Break
 
 SECONDS = [[0, 100, 999, 200], [100, 7, 999, 150], [999, 999, 0, 999], [200, 150, 999, 0]]
@@ -154,7 +153,7 @@ BY_POINTS = {
 
 
 def test_osrm_gives_whole_seconds_and_metres_between_the_distinct_points(save, roads):
-    instance = vroom.read(save(json.dumps(BY_POINTS)), "http://127.0.0.1:5000")
+    instance = gga.read_instance(save(json.dumps(BY_POINTS)), osrm="http://127.0.0.1:5000")
     assert sorted(roads) == [(52.3, 9.7), (52.4, 9.8)]
     assert (instance.distances[0, 1], instance.durations[0, 1]) == (1000, 60)
     assert [request.delivery.location for request in instance.requests] == ["9.8,52.4"] * 2
@@ -164,7 +163,7 @@ def test_osrm_gives_only_what_the_file_lacks(save, roads):
     vehicles = [{"id": 1, "start": [9.7, 52.3], "start_index": 0}]
     jobs = [{"id": 1, "location": [9.8, 52.4], "location_index": 1}]
     path = save(json.dumps({"vehicles": vehicles, "jobs": jobs, "matrix": SECONDS}))
-    instance = vroom.read(path, "http://127.0.0.1:5000")
+    instance = gga.read_instance(path, osrm="http://127.0.0.1:5000")
     assert (instance.distances[0, 1], instance.durations[0, 1]) == (1000, 100)
 
 
@@ -244,3 +243,8 @@ def test_any_value_at_any_key_raises_nothing_but_our_error(save):
             gga.check(instance, gga.read_plan(path, instance))
             accepted += 1
     assert accepted > 50
+
+
+def test_the_search_starts_from_the_steps(read):
+    plan = gga.solve(read(van={"steps": STEPS}), budget=gga.Budget(iterations=1))
+    assert (plan.cost, plan.search["start"]["cost"]) == (457, 457)
