@@ -29,7 +29,7 @@ def recognise(path: FilePath) -> str | None:
     def has_line(pattern: str) -> bool:
         return re.search(rf"^[ \t]*{pattern}", head, re.IGNORECASE | re.MULTILINE) is not None
 
-    if head.startswith("{") and _OF_VROOM.search(head) and not _OF_OURS.search(head):
+    if _OF_VROOM.search(head) and not _OF_OURS.search(head):
         return "vroom"
     if re.match(r'\{\s*(["“\'/}]|$)|\[\s*([\[{\]"]|[-\d.]+\s*[,\]]|$)', head):
         return "json"

@@ -11,6 +11,8 @@ from gga.model.instance import Window
 from gga.model.problems import Problems, quote
 from gga.model.validate.values import bad_size
 
+_IDS = ("id", "job", "vehicle", "skills")
+
 
 class Entry(Fields):
     """As `Fields`, but an unknown key is no problem: VROOM skips it, so people keep their own data in these files.
@@ -33,7 +35,7 @@ class Entry(Fields):
                     near = get_close_matches(key.lower()[:60], known, n=1, cutoff=0.8)
                     hint = f" (did you mean {near[0]!r}?)" if near else ""
                     unused[key] = quote(key) + (f" in {where}" if where else "") + hint
-            value = {key: item for key, item in value.items() if key in known}
+            value = {key: _without_point(item) if key in _IDS else item for key, item in value.items() if key in known}
         super().__init__(value, where, known, problems)
 
     def entry(self, key: str, known: Collection[str]) -> Entry:
@@ -89,3 +91,12 @@ class Entry(Fields):
             self.complain(key, "must be two numbers, its start and its end")
             return None
         return None if numbers is None else (numbers[0], numbers[1])
+
+
+def _without_point(value: object) -> object:
+    """An id, or a list of them, with 7.0 as 7: a table with an empty cell turns whole numbers into the former."""
+
+    def whole(item: object) -> object:
+        return int(item) if isinstance(item, float) and item.is_integer() else item
+
+    return list(map(whole, value)) if isinstance(value, list) else whole(value)

@@ -248,3 +248,8 @@ def test_any_value_at_any_key_raises_nothing_but_our_error(save):
 def test_the_search_starts_from_the_steps(read):
     plan = gga.solve(read(van={"steps": STEPS}), budget=gga.Budget(iterations=1))
     assert (plan.cost, plan.search["start"]["cost"]) == (457, 457)
+
+
+def test_ids_may_have_a_point_and_a_leading_comment_is_named(read, save, refusal):
+    assert read(job={"id": 5.0, "skills": [3.0]}) == read(job={"skills": [3]})
+    assert "remove the comment" in refusal(save("// Monday\n" + changed()))
