@@ -1,8 +1,9 @@
 """The table of `--matrix`: a row for each leg between two named places, with its kilometres and minutes."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
+from difflib import get_close_matches
 from operator import itemgetter
 from typing import Any
 
@@ -11,16 +12,16 @@ from numpy.typing import NDArray
 
 from gga.errors import InputError
 from gga.formats.sheets.clock import Calendar
-from gga.formats.sheets.columns import MATRIX
+from gga.formats.sheets.columns import MATRIX, letters
 from gga.formats.sheets.header import Header, named_columns
 from gga.formats.sheets.mapping import Names
 from gga.formats.sheets.proposal import propose, with_proposal
 from gga.formats.tables.decimals import Decimals, is_numeral
 from gga.formats.tables.grid import Grid, clean, text_of
 from gga.formats.tables.opening import open_grids
-from gga.formats.text import FilePath, listed, note
+from gga.formats.text import FilePath, note
 from gga.model.instance import Instance
-from gga.model.problems import Problems, nearest, quote
+from gga.model.problems import Problems, quote
 from gga.model.travel import Travel
 from gga.model.validate import LARGEST
 
@@ -29,6 +30,7 @@ Matrix = NDArray[np.float64]
 _FIGURES = ("distance", "duration")
 _SPEEDS = 3, 150  # km/h
 _UNLISTED = -1
+_MOST_NAMED = 10  # legs, in a message
 
 
 def read_legs(path: FilePath, instance: Instance, names: Names) -> tuple[Matrix, Matrix]:
@@ -86,8 +88,9 @@ class _Legs:
         return self._cells[:, :, 0] != _UNLISTED
 
     @property
-    def other_places(self) -> list[str]:
-        return [text_of(cell) for cell, at in self._place_of.items() if at is None]
+    def all_places(self) -> set[str]:
+        """Every place that the table names."""
+        return set(map(text_of, self._place_of))
 
     def matrices(self) -> tuple[Matrix, Matrix]:
         """A leg that is not listed has no road, and one from a place to itself is 0 unless it has figures."""
@@ -171,19 +174,30 @@ def _refuse_gaps(instance: Instance, legs: _Legs, problems: Problems) -> None:
     if not missing.any():
         return
     is_absent = ~(legs.is_listed.any(axis=0) | legs.is_listed.any(axis=1))
-    others = legs.other_places
     for at in np.flatnonzero(is_absent & (missing.any(axis=0) | missing.any(axis=1))):
-        mend = nearest(ids[at], others) if others else ""
-        problems.add("", f"the place {quote(ids[at])} is missing; {mend if '?' in mend[-1:] else 'add its legs'}")
-    missing[is_absent, :] = missing[:, is_absent] = False
+        alike = _spelt_alike(ids[at], legs.all_places)
+        mend = f"did you mean {quote(alike)}?" if alike else "add its legs"
+        problems.add("", f"the place {quote(ids[at])} is missing; {mend}")
+    missing[is_absent, :] = False
+    missing[:, is_absent] = False
     if count := int(missing.sum()):
-        pairs = np.argwhere(missing)[:10]
-        named = listed([f"{quote(ids[i])} to {quote(ids[j])}" for i, j in pairs]) + (
-            ", …" if count > len(pairs) else ""
-        )
+        pairs = [(ids[i], ids[j]) for i, j in np.argwhere(missing)[:_MOST_NAMED]]
+        named = ", ".join(f"{quote(origin)} to {quote(target)}" for origin, target in pairs)
+        cause = f"1 leg is missing: {named}" if count == 1 else f"{count:,} legs are missing: {named}"
         mend = "give each way a row of its own, and leave its distance and duration empty where there is no road"
-        problems.add("", f"{count:,} {'leg is' if count == 1 else 'legs are'} missing: {named}; {mend}")
+        strangers = legs.all_places.difference(ids)
+        for place in pairs[0]:
+            if alike := _spelt_alike(place, strangers):
+                mend += f"; or does the table's {quote(alike)} mean {quote(place)}?"
+        problems.add("", f"{cause}{', …' if count > len(pairs) else ''}; {mend}")
     problems.raise_any()
+
+
+def _spelt_alike(name: str, places: Iterable[str]) -> str | None:
+    """The place that differs only in case or punctuation, in leading zeros, or by a slip."""
+    by_letters = {letters(place).lstrip("0"): place for place in sorted(places)[:20_000]}
+    close = get_close_matches(letters(name).lstrip("0"), by_letters, n=1, cutoff=0.7)
+    return by_letters[close[0]] if close else None
 
 
 def _usable(instance: Instance) -> NDArray[np.bool_]:

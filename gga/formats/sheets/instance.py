@@ -122,6 +122,8 @@ class _Reading:
             problems.fail("", f"has {kinds[0]}, but the orders have {kinds[1]}; use one kind of coordinates in both")
         if fleet.axes == SPHERICAL and "speed" not in fleet.columns and not self._on_roads:
             problems.fail("", "the column 'speed' is missing; with lat/lon, give each vehicle's speed in km/h")
+        if not fleet.records:
+            problems.fail("", "there is no vehicle; give at least one, with a count of 1 or more")
         _match_amounts(orders, fleet, problems)
 
         builder = Builder(orders, fleet, by_name=self._by_name, on_roads=self._on_roads)
@@ -155,9 +157,13 @@ def _tell(sheet: Sheet, mapping: Names) -> None:
     names = {column: header.names[sheet.columns[column]] for column in used if column not in mapping}
     if aliases := [f"{quote(name)} as {column}" for column, name in names.items() if layout.column(name) != column]:
         sheet.notes.append(f"columns read by another name: {', '.join(aliases)}")
-    named_amounts = set(header.amounts) - {layout.amount}
+    named_amounts = [column for column in header.amounts if column != layout.amount]
     if rules := [column for column in used if column in {*layout.rules, *named_amounts} - {"info"}]:
         sheet.notes.append(f"rules in effect: {', '.join(rules)}")
+    for column in named_amounts:
+        if empty := [str(record.row) for record in sheet.records if column not in record.cells]:
+            meaning = "0" if layout is ORDERS else "no limit"
+            sheet.notes.append(f"{column} is empty, and so {meaning}, in row {listed(empty)}")
     if header.unused:
         kept = "; they go to the plan as each order's info" if layout is ORDERS else ""
         unused = listed([quote(name) for name in header.unused.values()], most=20)

@@ -34,7 +34,7 @@ def _readings(text: str) -> dict[str, float]:
 
 def is_numeral(cell: object) -> bool:
     if isinstance(cell, str):
-        return ":" not in cell and bool(_readings(cell))
+        return (cell.isascii() and cell.isdigit()) or (":" not in cell and bool(_readings(cell)))
     return type(cell) in (int, float)
 
 

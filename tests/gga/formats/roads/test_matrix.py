@@ -107,6 +107,7 @@ def test_locations_count_only_with_a_matrix_and_coordinates_stay_for_the_map(rea
 FAULTS = [
     (MATRIX.replace("7,depot,21,30\n", ""), "1 leg is missing: '7' to 'depot'; give each way a row of its own"),
     (MATRIX.replace("Mühle", "Muehle"), "the place 'Mühle' is missing; did you mean 'Muehle'?"),
+    (MATRIX.replace("7,depot", "7,DEPOT"), "or does the table's 'DEPOT' mean 'depot'?"),
     (MATRIX + "depot,7,20,26\n", "row 8: the leg from 'depot' to '7' is listed again, with other figures"),
     (MATRIX.replace(",25", ",-25"), "row 4, duration: '-25' is negative"),
     (MATRIX.replace(",20,", ",20 km,"), "row 4, distance: '20 km' is not a number"),
