@@ -11,6 +11,7 @@ import resource
 import sys
 import tempfile
 import time
+import zipfile
 from collections.abc import Callable, Iterator
 from concurrent.futures import ProcessPoolExecutor
 from multiprocessing import get_context
@@ -21,6 +22,10 @@ from benchmarks.harness import table, write_results
 
 USUAL = 500  # requests; ten times as many is the limit
 FLEET = "id,count,x,y,capacity\nvan,50,0,0,100\n"
+FLEET_WITH_RULES = (
+    "id,count,lat,lon,capacity_kg,capacity_pallets,speed,max_duration,skills\nvan,50,52.5,9.5,1200,4,50,9:00,fridge\n"
+)
+SHEET = "xl/worksheets/sheet1.xml"
 HEADER = ["id", "quantity"] + [
     f"{end}_{key}" for end in ("pickup", "delivery") for key in ("x", "y", "earliest", "latest", "service")
 ]
@@ -47,6 +52,39 @@ def write_xlsx(path: Path, count: int) -> None:
     sheet.append(HEADER)
     for row in orders(count):
         sheet.append(row)
+    book.save(path)
+
+
+def write_with_rules(path: Path, count: int) -> None:
+    """Degrees, two amounts, several windows, skills and the customer's own columns."""
+    rng = random.Random(1)
+    with path.open("w") as file:
+        file.write("id,quantity_kg,quantity_pallets,latitude,longitude,delivery_window,skills,priority,info_Customer\n")
+        for i in range(count):
+            place = f"{rng.uniform(52, 53):.4f},{rng.uniform(9, 10):.4f}"
+            file.write(f"r{i},{50 + i % 300},{1 + i % 3},{place},08:00-12:00; 14:00-17:00,fridge,{i % 3},Shop {i}\n")
+    path.with_name("fleet.csv").write_text(FLEET_WITH_RULES)
+
+
+def write_bomb(path: Path, part: str, before: bytes, unit: bytes, around: tuple[bytes, bytes] = (b"", b"")) -> None:
+    """A workbook of one order, with 50 MB of `unit` put into one of its parts."""
+    write_xlsx(path, 1)
+    with zipfile.ZipFile(path) as archive:
+        parts = {name: archive.read(name) for name in archive.namelist()}
+    parts[part] = parts[part].replace(before, (unit * (50 * 10**6 // len(unit))).join(around) + before)
+    with zipfile.ZipFile(path, "w", zipfile.ZIP_DEFLATED) as archive:
+        for name, content in parts.items():
+            archive.writestr(name, content)
+
+
+def write_to_last_column(path: Path, count: int) -> None:
+    """Each row has a formatted cell in Excel's last column."""
+    from openpyxl import Workbook
+
+    book = Workbook()
+    for number, row in enumerate([HEADER, *orders(count)], 1):
+        book.active.append(row)
+        book.active.cell(number, 16_384).number_format = "0.0"
     book.save(path)
 
 
@@ -92,16 +130,22 @@ def _read(path: Path, fleet: Path | None, repeats: int) -> tuple[float, float, s
         except gga.InputError as error:
             outcome = str(error).removeprefix(f"{path}: ").partition(";")[0]
         times.append(time.perf_counter() - began)
-    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * (1 if sys.platform == "darwin" else 1024)
-    return min(times), peak / 1e6, outcome
+    return min(times), _peak_bytes() / 1e6, outcome
+
+
+def _peak_bytes() -> int:
+    """On Linux, getrusage would count the peak of the parent that wrote the file, which outlives fork and exec."""
+    if sys.platform == "linux":
+        return 1024 * int(Path("/proc/self/status").read_text().partition("VmHWM:")[2].split()[0])
+    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
 
 
 def measure(name: str, write: Callable[[Path], None], repeats: int) -> tuple[float, float, float, str]:
     """The file's megabytes, the least seconds, the peak megabytes, and the outcome."""
     with tempfile.TemporaryDirectory() as folder, ProcessPoolExecutor(1, get_context("spawn")) as process:
         path, fleet = Path(folder, name), Path(folder, "fleet.csv")
-        write(path)
         fleet.write_text(FLEET)
+        write(path)
         reading = process.submit(_read, path, fleet if path.suffix in (".csv", ".xlsx") else None, repeats)
         return path.stat().st_size / 1e6, *reading.result()
 
@@ -111,7 +155,9 @@ def growth() -> str:
     for label, name, write in (
         ("JSON", "day.json", write_json),
         ("CSV", "day.csv", write_csv),
+        ("CSV with rules", "day.csv", write_with_rules),
         ("xlsx", "day.xlsx", write_xlsx),
+        ("xlsx, formatted to the last column", "day.xlsx", write_to_last_column),
         ("Li & Lim", "day.txt", write_li_lim),
     ):
         small, large = (measure(name, lambda path, n=n, write=write: write(path, n), 3) for n in (USUAL, 10 * USUAL))
@@ -123,6 +169,7 @@ def growth() -> str:
 
 def refusals(megabytes: int) -> str:
     many = 2000 * megabytes
+    cell, row = b"<c><v>1</v></c>", (b"<row>", b"</row>")
     cases: list[tuple[str, str, Callable[[Path], None]]] = [
         ("Past the size limit", "day.json", write_too_big),
         ("Nested lists", "day.json", lambda path: write_repeated(path, '{"name": ', "[", megabytes)),
@@ -136,6 +183,9 @@ def refusals(megabytes: int) -> str:
         (f"{many:,} requests, CSV", "day.csv", lambda path: write_csv(path, many)),
         (f"{many:,} requests, Li & Lim", "day.txt", lambda path: write_li_lim(path, many)),
         ("20,000 requests, xlsx", "day.xlsx", lambda path: write_xlsx(path, 20_000)),
+        ("One row of 50 MB, xlsx", "day.xlsx", lambda path: write_bomb(path, SHEET, b"</sheetData>", cell, row)),
+        ("Rows of 50 MB, xlsx", "day.xlsx", lambda path: write_bomb(path, SHEET, b"</sheetData>", cell.join(row))),
+        ("Styles of 50 MB, xlsx", "day.xlsx", lambda path: write_bomb(path, "xl/styles.xml", b"</cellXfs>", b"<xf/>")),
     ]
     rows = []
     for label, name, write in cases:
