@@ -38,7 +38,7 @@ def verdict_sentence(result: ClassResult) -> str:
         return f"{keep}: the best trial {saving}, but {few}."
     if any(result.held_out[approach].mean_unserved for approach in ("start", "tuned")):
         saving += ", penalties for unserved requests included,"
-    saving += f" on {tested} test instances{_interval(result.gain, result.relative)}"
+    saving += f" on {tested} test instances{interval_words(result.gain, result.relative)}"
     if result.verdict == "tuned":
         return f"Use the tuned configuration: it {saving}."
     return f"{keep}: the best trial {saving}" + (", which proves no gain." if result.gain.mean >= 0 else ".")
@@ -78,10 +78,10 @@ def _days(result: ClassResult) -> str:
 
 def _standing(gain: Gain, relative: bool) -> str:
     assert gain.mean is not None
-    return in_words(gain.mean, relative) + _interval(gain, relative)
+    return in_words(gain.mean, relative) + interval_words(gain, relative)
 
 
-def _interval(gain: Gain, relative: bool) -> str:
+def interval_words(gain: Gain, relative: bool) -> str:
     """In the direction of the mean: a loss has an interval of losses."""
     if gain.mean is None or gain.low is None or gain.high is None:
         return ""

@@ -1,72 +1,96 @@
-"""The geometry of the report's charts. The templates draw them, which keeps sixty classes quick and the file small."""
+"""The two kinds of chart, as plain values. Templates draw them, which keeps sixty classes quick and the file small."""
 
+import math
 from collections.abc import Sequence
-from dataclasses import dataclass
-from statistics import quantiles
+from dataclasses import dataclass, field
 
-from matplotlib.ticker import MaxNLocator
-
-from tuning.record.results import ClassResult
-from tuning.report.progress import Step, best_so_far
+Point = tuple[float, float]
 
 
 @dataclass(frozen=True)
 class Axis:
-    """Round ticks, of which the first and the last are the axis's ends."""
+    """A range with labelled ticks."""
 
-    ticks: tuple[float, ...]
+    low: float
+    high: float
+    ticks: dict[float, str]
+    label: str = ""
+    log: bool = False
 
     @classmethod
-    def around(cls, values: Sequence[float], *, integer: bool = False) -> "Axis":
-        low, high = min([0.0, *values]), max([0.0, *values])
-        ticks = MaxNLocator(5, steps=[1, 2, 5, 10], integer=integer).tick_values(low, high if high > low else 1.0)
-        return cls(tuple(float(f"{tick:.6g}") + 0.0 for tick in ticks))
+    def around(cls, values: Sequence[float], label: str = "", unit: str = "", *, integer: bool = False) -> "Axis":
+        """From a round value below `values` to one above them. Equal values get some room."""
+        from matplotlib.ticker import MaxNLocator
+
+        low, high = min(values), max(values)
+        locator = MaxNLocator(5, steps=[1, 2, 5, 10], integer=integer)
+        ticks = [float(f"{tick:.10g}") + 0.0 for tick in locator.tick_values(low, high if high > low else low + 1.0)]
+        return cls(ticks[0], ticks[-1], {tick: _tick_text(tick, unit) for tick in ticks}, label)
+
+    @classmethod
+    def logarithmic(cls, values: Sequence[float], label: str) -> "Axis":
+        """For positive values, with ticks at powers of ten, and at 2 and 5 times those where there is room."""
+        low, high = min(values) / 1.1, max(values) * 1.1
+        decades = range(math.floor(math.log10(low)), math.ceil(math.log10(high)) + 1)
+        factors = (1, 2, 5) if high / low < 200 else (1,)
+        ticks = [tick for power in decades for factor in factors if low <= (tick := factor * 10.0**power) <= high]
+        if len(ticks) < 2:
+            return cls.around(values, label)
+        ticks = ticks[:: math.ceil(len(ticks) / 7)]
+        return cls(low, high, {tick: _tick_text(tick, "") for tick in ticks}, label, log=True)
+
+    @classmethod
+    def of_choices(cls, names: Sequence[str], label: str) -> "Axis":
+        """The first name stands at 0, the next at 1, and so on."""
+        return cls(-0.5, len(names) - 0.5, dict(enumerate(names)), label)
 
     def at(self, value: float) -> float:
         """How far along the axis `value` lies, in percent. What lies beyond an end is put on it."""
-        share = (value - self.ticks[0]) / (self.ticks[-1] - self.ticks[0])
-        return round(100 * min(max(share, 0.0), 1.0), 2)
+        value = min(max(value, self.low), self.high)
+        if self.log:
+            return round(100 * math.log(value / self.low) / math.log(self.high / self.low), 2)
+        return round(100 * (value - self.low) / (self.high - self.low), 2)
 
 
 @dataclass(frozen=True)
-class Progress:
-    """Best so far against runs spent, as savings over the start: in percent, or else in the cost's unit."""
+class Series:
+    """Points that are drawn alike. `style` is their CSS class, and `label` their entry in the legend."""
 
+    style: str
+    label: str
+    points: list[Point]
+
+
+@dataclass(frozen=True)
+class Plot:
+    """Dots and lines over two axes."""
+
+    title: str
     x: Axis
     y: Axis
-    lines: dict[str, list[tuple[float, float]]]  # by approach, the corners of its staircase
-    trials: list[tuple[Step, float]]  # the study's own, each with its saving
+    dots: list[Series]
+    lines: list[Series] = field(default_factory=list)
 
 
-def gain_bars(classes: Sequence[ClassResult]) -> dict[str, Axis]:
-    """The axis on which each class's gain is drawn. Those in percent share one, so that their bars compare."""
+@dataclass(frozen=True)
+class Bar:
+    """A bar from `start` to `end`, with `label` before it and `text` after."""
 
-    def ends(result: ClassResult) -> list[float]:
-        return [value for value in vars(result.gain).values() if value is not None]
+    label: str
+    start: float
+    end: float
+    text: str
 
-    shared = Axis.around([value for result in classes if result.relative for value in ends(result)])
-    return {result.name: shared if result.relative else Axis.around(ends(result)) for result in classes if ends(result)}
+
+@dataclass(frozen=True)
+class Bars:
+    """Bars below one another, in one colour if they rise and another if they fall."""
+
+    title: str
+    x: Axis
+    bars: list[Bar]
 
 
-def progress(result: ClassResult) -> Progress | None:
-    """None until there is a trial to set against the start."""
-    unit = -100.0 if result.relative else -1.0
-    searches = {"tuned": best_so_far(result.trials)}
-    if len(searches["tuned"]) < 2:
-        return None
-    if result.random_trials and result.random_trials != result.trials:
-        searches["random"] = best_so_far(result.random_trials)
-    lines = {}
-    for approach, steps in searches.items():
-        corners: list[tuple[float, float]] = []
-        for step in steps:
-            if not corners or corners[-1][1] != unit * step.best or step is steps[-1]:
-                corners += [(step.runs, level) for _, level in corners[-1:]] + [(step.runs, unit * step.best)]
-        lines[approach] = corners
-    scored = [(step, step.trial.score) for step in searches["tuned"] if step.trial.status != "failed"]
-    trials = [(step, unit * score) for step, score in scored if score is not None]
-    spent, levels = zip(*(corner for corners in lines.values() for corner in corners), strict=True)
-    # One disastrous trial must not flatten the lines, so the axis reaches down only as far as is of interest.
-    savings = [saving for _, saving in trials]
-    floor = max(min(savings), -max(levels)) if max(levels) > 0 else quantiles([0.0, *savings], method="inclusive")[0]
-    return Progress(Axis.around(spent, integer=True), Axis.around([*levels, floor]), lines, trials)
+def _tick_text(tick: float, unit: str) -> str:
+    text = f"{tick:,.0f}" if 1000 <= abs(tick) < 1e7 and tick.is_integer() else f"{tick:g}"
+    return text + (unit if tick else "")

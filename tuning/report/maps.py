@@ -172,7 +172,7 @@ class _Drawing:
         if middles:
             inches = 0.12 * self.scale
             # The head is as long as the whole arrow, which leaves no shaft.
-            head = {"width": inches / 10, "headlength": 10, "headaxislength": 7, "headwidth": 7}
+            head: dict[str, Any] = {"width": inches / 10, "headlength": 10, "headaxislength": 7, "headwidth": 7}
             x, y = np.transpose(middles)
             across, up = inches * np.transpose(directions)
             self.axes.quiver(x, y, across, up, color=colours, units="inches", scale=1, pivot="mid", **head)
@@ -193,7 +193,8 @@ class _Drawing:
                 lines_used[location] += 1
                 if line < _MOST_LINES:
                     beside = offset_copy(self.axes.transData, self.figure, x=3.5, y=2.5 - 7.5 * line, units="points")
-                    self.axes.text(*self.layout.points[location], label, transform=beside, **style)
+                    x, y = self.layout.points[location]
+                    self.axes.text(x, y, label, transform=beside, **style)
 
     def _path(self, route: Route) -> Points:
         """All that the vehicle passes, with the depots that it has."""

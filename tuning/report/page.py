@@ -1,25 +1,38 @@
 """A study's report: one HTML file that needs no other, no network and no script."""
 
+import os
+import shlex
 from pathlib import Path
 from typing import TYPE_CHECKING
+from urllib.parse import quote, urlencode
 
 from gga.formats.text import write_atomic
 from tuning.errors import StudyError
+from tuning.report import wording
 
 if TYPE_CHECKING:
-    from jinja2 import Template
+    from jinja2 import Environment
 
-_PAGE = "report.html"
-_PARTS = ("charts.html", "tables.html", "style.css")
+    from tuning.record.results import StudyResult
+
+FIRST_PORT = 5000
+"""The one that `ggatune ui` takes if it is free."""
+
+STUDY_PATH = "/ggatune/studies/"
+"""Followed by a study's id, this leads to the study on a server of `ggatune ui`."""
+
+_TEMPLATES = ("report.html", "class.html", "charts.html", "tables.html", "figure.svg", "style.css", "charts.css")
 
 
-def write_report(folder: str | Path) -> Path:
+def write_report(folder: str | Path, *, tracking_uri: str | None = None) -> Path:
     """Write `report.html` in a study's folder, from what it has recorded so far.
 
     The files beside it, such as `summary.json`, are made anew as well.
 
     Args:
         folder: The study's folder, which holds `study.db`.
+        tracking_uri: The MLflow store that the report's link leads to. By default `MLFLOW_TRACKING_URI`, or else
+            `mlruns/`. It is not opened.
 
     Returns:
         The report's path.
@@ -31,20 +44,25 @@ def write_report(folder: str | Path) -> Path:
     # Imported here, so that drawing a route map does not load all that a study needs.
     from tuning.record.outputs import refresh_outputs
     from tuning.record.results import read_results
-    from tuning.report import charts, sample_maps, sections, wording
+    from tuning.report import advice, sample_maps, sections
 
     study = read_results(folder)
     refresh_outputs(study.folder)
-    page = _template().render(
+    details = [sections.class_detail(result) for result in study.classes]
+    template = templates().get_template("report.html")
+    page = template.render(
         study=study,
-        method=wording.METHODS[study.tuner["method"]],
-        headline=sections.headline(study),
+        headline=advice.headline(study),
+        saving=advice.overall_saving(study),
+        steps=sections.next_steps(study),
+        mlflow_link=_mlflow_link(study, tracking_uri),
+        mlflow_command=ui_command(study.folder, tracking_uri),
         facts=wording.facts(study),
-        gain_bars=charts.gain_bars(study.classes),
+        details=details,
+        gain_axes=sections.gain_axes(details),
         judged=[result for result in study.classes if result.held_out],
         overall=sections.overall_table(study),
-        weights=sections.weight_groups(study),
-        details=[sections.class_detail(study, result) for result in study.classes],
+        weights=sections.weight_groups(study, details),
         maps=sample_maps.draw(study),
     )
     path = study.folder / "report.html"
@@ -52,26 +70,58 @@ def write_report(folder: str | Path) -> Path:
     return path
 
 
-def _template() -> "Template":
-    """The page's template. Those that it includes are loaded too, so that a damaged one is named here."""
+def ui_command(folder: str | Path, tracking_uri: str | None = None) -> str:
+    """The command line that brings one study up to date in MLflow and shows it there.
+
+    Args:
+        folder: The study's folder.
+        tracking_uri: The store, if the user named one. A password in it is left out.
+    """
+    words = ["ggatune", "ui", str(folder)]
+    if tracking_uri:
+        words += ["--tracking-uri", wording.without_password(str(tracking_uri))]
+    return shlex.join(words)
+
+
+def _mlflow_link(study: "StudyResult", tracking_uri: str | None) -> str:
+    """The report is written before MLflow has given the study a number, so the link goes by the study's own id."""
+    uri = str(tracking_uri or os.environ.get("MLFLOW_TRACKING_URI") or "")
+    if not uri.startswith(("http://", "https://")):
+        return f"http://127.0.0.1:{FIRST_PORT}{STUDY_PATH}{quote(study.id)}"
+    query = urlencode({"workflowType": "machine_learning", "experimentTagsFilter": f"ggatune.id-IS-{study.id}"})
+    return f"{wording.without_password(uri).rstrip('/')}/#/experiments?{query}"
+
+
+def templates() -> "Environment":
+    """The templates of the page and its figures. All are loaded at once, so that a damaged one is named here.
+
+    Raises:
+        StudyError: One is missing or damaged.
+    """
     from jinja2 import Environment, PackageLoader, StrictUndefined, TemplateError
 
-    from tuning.report import wording
+    from tuning import plural, verdict
 
-    name = _PAGE
+    name = _TEMPLATES[0]
     try:
         loader = PackageLoader(__package__)
-        templates = Environment(
+        found = Environment(
             loader=loader, autoescape=True, undefined=StrictUndefined, trim_blocks=True, lstrip_blocks=True
         )
-        templates.filters.update(number=wording.number, percent=wording.percent, counted=wording.counted)
-        templates.globals.update(APPROACHES=wording.APPROACHES)
-        for name in _PARTS:
-            templates.get_template(name)
-        name = _PAGE
-        return templates.get_template(name)
+        found.filters.update(
+            number=wording.number,
+            percent=wording.percent,
+            approach_label=wording.approach_label,
+            approach_phrase=wording.approach_phrase,
+            shortened=wording.shortened,
+            counted=plural.counted,
+            in_words=verdict.in_words,
+        )
+        for name in _TEMPLATES:
+            found.get_template(name)
     except (TemplateError, ValueError) as error:
         raise StudyError(
             f"the report's template {name} is missing or damaged ({error}); install ggatune again. "
             "The study itself is whole, and `ggatune report` then writes its report"
         ) from None
+    return found

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from itertools import takewhile
 from typing import NamedTuple
 
+from tuning.record.results import ClassResult
 from tuning.records import Trial
 
 
@@ -13,6 +14,11 @@ class Step(NamedTuple):
     trial: Trial
     runs: int
     best: float
+
+
+def saving_of(result: ClassResult, score: float) -> float:
+    """A score as a saving over the start: in percent, or in the cost's unit where the class's scores are."""
+    return 0.0 - score * (100 if result.relative else 1)
 
 
 def best_so_far(trials: Sequence[Trial]) -> list[Step]:

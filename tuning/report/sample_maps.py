@@ -38,10 +38,10 @@ def draw(study: StudyResult) -> list[SampleMap]:
 def _draw(study: StudyResult, result: ClassResult, seconds: float) -> SampleMap:
     from tuning.report.maps import route_map
 
-    how = f"the {result.verdict} configuration at {study.budget}"
+    how = f"the exported configuration at {study.budget}"
     if result.runs and sum(run.seconds for run in result.runs) > 1.5 * seconds * len(result.runs):
         study = replace(study, budget=Budget(work=round(seconds, 1)))
-        how = f"the {result.verdict} configuration at {study.budget}, less than the study's budget"
+        how = f"the exported configuration at {study.budget}, less than the study's budget"
     try:
         solved = study.solve_sample(result)
     except InputError as error:  # such as a parameter that another version no longer has

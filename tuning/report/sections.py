@@ -1,54 +1,76 @@
 """What the report's sections say, worked out from a study's results."""
 
+import shlex
 from collections import Counter, defaultdict
 from dataclasses import dataclass
 
 from gga.solvers.parameter import Params, Weights
 from tuning import verdict
-from tuning.identity import config_id
-from tuning.plural import counted
 from tuning.record.results import ClassResult, Run, StudyResult
-from tuning.records import Trial
-from tuning.report.charts import Progress, progress
-from tuning.report.importance import Effect, effects
+from tuning.report.advice import Advice, advise
+from tuning.report.charts import Axis, Bars, Plot
+from tuning.report.figures import class_figures
+from tuning.report.importance import Effect, class_effects
 from tuning.report.wording import setting
 from tuning.space import flatten
 
 
 @dataclass(frozen=True)
-class WeightGroup:
-    """A panel of the paper's Figure 8. `shares` has each class's best trial, by the class's name."""
-
-    name: str
-    options: tuple[str, ...]
-    start: list[float]
-    shares: dict[str, list[float]]
-
-
-@dataclass(frozen=True)
 class ClassDetail:
+    """All that the report shows of one class."""
+
     result: ClassResult
-    best: Trial | None
+    advice: Advice
     outcomes: Counter[str]  # trials by status
-    progress: Progress | None
     effects: list[Effect]
+    figures: dict[str, Plot | Bars]
     settings: list[tuple[str, str, str]]  # a parameter's name, its value at the start and in the best trial
+    idle: dict[str, list[str]]  # parameters, by the reason why they cannot act
     failures: list[tuple[str, int]]  # the commonest causes, with the number of runs
 
 
-def headline(study: StudyResult) -> str:
-    """The whole study in a sentence."""
-    verdicts = Counter(result.verdict for result in study.classes)
-    total, tuned, done = len(study.classes), verdicts["tuned"], len(study.classes) - verdicts[None]
-    if not done:
-        return "This study is unfinished, and has no verdict yet."
-    if done < total:
-        return f"This study is unfinished: {done} of {total} classes judged so far, {tuned} with a proven gain."
-    if not tuned:
-        return "Tuning proved no gain, so keep the start."
-    if tuned == total:
-        return "Tuning paid off" + ("." if total == 1 else f" in {'both' if total == 2 else f'all {total}'} classes.")
-    return f"Tuning paid off in {tuned} of {counted(total, 'class')}. Elsewhere, keep the start."
+@dataclass(frozen=True)
+class WeightRow:
+    """One class's weights in a group. `shares` is None where the group cannot act, and `note` then says so."""
+
+    shares: list[float] | None
+    proven: bool = False
+    note: str = ""
+
+
+@dataclass(frozen=True)
+class WeightGroup:
+    """A panel of the paper's Figure 8. `start` is None unless all classes begin with the same weights."""
+
+    name: str
+    options: tuple[str, ...]
+    start: list[float] | None
+    start_note: str  # what stands in its place
+    rows: dict[str, WeightRow]  # each class's best trial, by the class's name
+
+
+def next_steps(study: StudyResult) -> list[str]:
+    """The commands that put the study to use. There are none if no class has an export that is worth having."""
+    if not any(result.verdict in ("tuned", "not judged") and not result.loses_to_default for result in study.classes):
+        return []
+    steps = [f"ggatune export {shlex.quote(str(study.folder))} --to my-configs"]
+    if "solver" in study.target:
+        command = "simulate" if "simulate" in study.target else "solve"
+        objective = " --objective fleet" if study.target["objective"] == "fleet" else ""
+        steps.append(f"ggatune {command} INSTANCE --config my-configs{objective}")
+    return steps
+
+
+def gain_axes(details: list[ClassDetail]) -> dict[str, Axis]:
+    """The axis on which each class's saving is drawn. Those in percent share one, so that their bars compare."""
+    ends = {
+        detail.result.name: [0.0, *(end for end in vars(detail.advice.gain).values() if end is not None)]
+        for detail in details
+        if detail.advice.gain
+    }
+    relative = {detail.result.name for detail in details if detail.result.relative}
+    shared = Axis.around([0.0, *(end for name in relative & set(ends) for end in ends[name])], unit="%")
+    return {name: shared if name in relative else Axis.around(own) for name, own in ends.items()}
 
 
 def overall_table(study: StudyResult) -> dict[str, verdict.HeldOut]:
@@ -58,51 +80,70 @@ def overall_table(study: StudyResult) -> dict[str, verdict.HeldOut]:
         for approach, runs in result.held_out_runs.items():
             for run in runs:
                 pooled[approach][f"{position} {run.instance}"].append(run)
+    if all("default" in result.same_as_start for result in study.classes if result.held_out):
+        pooled.pop("start", None)  # the row `default` says the same
     return verdict.table(pooled)
 
 
-def best_trial(result: ClassResult) -> Trial | None:
-    """The trial that was judged on the test instances, or else the leader so far."""
-    complete = (trial for trial in result.trials if trial.status == "complete" and trial.score is not None)
-    return result.chosen.get("tuned") or min(complete, key=lambda trial: trial.score or 0.0, default=None)
+def class_detail(result: ClassResult) -> ClassDetail:
+    """Work out one class's part of the report."""
+    effects = class_effects(result)
+    idle = defaultdict(list)
+    for name, reason in result.idle.items():
+        idle[reason].append(name)
+    return ClassDetail(
+        result=result,
+        advice=advise(result),
+        outcomes=Counter(trial.status for trial in result.trials),
+        effects=effects,
+        figures=class_figures(result, effects),
+        settings=_settings(result),
+        idle=dict(idle),
+        failures=Counter(run.cause or "unknown" for run in result.runs if run.value is None).most_common(5),
+    )
 
 
-def weight_groups(study: StudyResult) -> list[WeightGroup]:
-    best = {result.name: trial.params for result in study.classes if (trial := best_trial(result))}
+def _settings(result: ClassResult) -> list[tuple[str, str, str]]:
+    """The start beside the best trial, without what is idle."""
+    if result.best_trial is None:
+        return []
+    rows = []
+    for name in (parameter.name for parameter in result.space if parameter.name not in result.idle):
+        start, best = (_values(params, name) for params in (result.start, result.best_trial.params))
+        for key in start | best:
+            # An option that active weights do not list has weight 0.
+            at_start, in_best = (setting(values.get(key, 0)) if values else "inactive" for values in (start, best))
+            rows.append((key, at_start, in_best))
+    return rows
+
+
+def _values(params: Params, name: str) -> Params:
+    return flatten({name: params[name]}) if name in params else {}
+
+
+def weight_groups(study: StudyResult, details: list[ClassDetail]) -> list[WeightGroup]:
+    """The groups of weights that can act in at least one class."""
+    searched = [(detail, best.params) for detail in details if (best := detail.result.best_trial)]
     groups = []
-    for parameter in study.space:
-        if isinstance(parameter, Weights):
-            rows = [params.get(parameter.name, {}) for params in (study.start, *best.values())]
-            # The start may give weight to an option that is not tuned.
-            options = tuple(dict.fromkeys([*parameter.options, *(name for row in rows for name in row if row[name])]))
-            start, *shares = ([row.get(option, 0.0) for option in options] for row in rows)
-            groups.append(WeightGroup(parameter.name, options, start, dict(zip(best, shares, strict=True))))
+    for group in (parameter for parameter in study.space if isinstance(parameter, Weights)):
+        starts = [detail.result.start[group.name] for detail in details if group.name in detail.result.start]
+        # The start may give weight to an option that is not tuned.
+        untuned = (option for start in starts for option in start if start[option])
+        options = tuple(dict.fromkeys([*group.options, *untuned]))
+        rows = {detail.result.name: _weight_row(detail, params, group, options) for detail, params in searched}
+        if any(row.shares for row in rows.values()):
+            shared = bool(starts) and all(start == starts[0] for start in starts)
+            start = [starts[0].get(option, 0.0) for option in options] if shared else None
+            groups.append(WeightGroup(group.name, options, start, "by class" if starts else "inactive", rows))
     return groups
 
 
-def class_detail(study: StudyResult, result: ClassResult) -> ClassDetail:
-    best = best_trial(result)
-    start, found = flatten(study.start), flatten(best.params) if best else {}
-
-    def shown(params: Params, name: str) -> str:
-        """An option that the weights do not list has weight 0. Any other absent value is an inactive parameter's."""
-        values = flatten(params)
-        if name in values or any(name.startswith(f"{key}.") and isinstance(params[key], dict) for key in params):
-            return setting(values.get(name, 0))
-        return "inactive"
-
-    # Random search's trials count too: they ran on the same instances, and cover the space more evenly.
-    scored = {
-        config_id(trial.params): (trial.params, trial.score)
-        for trial in (*result.random_trials, *result.trials)
-        if trial.status in ("complete", "dropped") and trial.score is not None
-    }
-    return ClassDetail(
-        result=result,
-        best=best,
-        outcomes=Counter(trial.status for trial in result.trials),
-        progress=progress(result),
-        effects=effects(study.space, list(scored.values())),
-        settings=[(name, shown(study.start, name), shown(best.params if best else {}, name)) for name in start | found],
-        failures=Counter(run.cause or "unknown" for run in result.runs if run.value is None).most_common(5),
-    )
+def _weight_row(detail: ClassDetail, params: Params, group: Weights, options: tuple[str, ...]) -> WeightRow:
+    """A gain proves nothing about one group: that takes a clear effect of one of its weights as well."""
+    if group.name in detail.result.idle:
+        return WeightRow(None, note="idle")
+    if group.name not in params:
+        return WeightRow(None, note="inactive")
+    mattered = any(effect.clear and effect.parameter.name == group.name for effect in detail.effects)
+    shares = [params[group.name].get(option, 0.0) for option in options]
+    return WeightRow(shares, proven=mattered and detail.result.verdict == "tuned")

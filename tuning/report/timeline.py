@@ -163,10 +163,8 @@ class _Tracer:
         if arrives is None:
             assert isinstance(leg, Visit), "a way home states its arrival"
             speed = self.fleet[route.vehicle].speed
-            arrives, _ = self.clock.drive(here, point, leg.location, leaves, leg.start, speed)
-            for taken in route.breaks:
-                if leaves <= taken.start < arrives:
-                    arrives = min(arrives + taken.duration, leg.start)
+            pauses = [(taken.start, taken.start + taken.duration) for taken in route.breaks]
+            arrives, *_ = self.clock.drive(here, point, leg.location, (leaves, leg.start), speed, pauses)
         self.spans["driving"].append((row, leaves, arrives))
 
 

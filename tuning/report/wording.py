@@ -1,17 +1,28 @@
 """Numbers and a study's settings in words, for the report and for MLflow's summaries."""
 
+import re
 import shlex
 from typing import TYPE_CHECKING, Any
 
-from gga.solvers.config import preset_names
+from gga.formats.text import printable
 from tuning.plural import counted
 
 if TYPE_CHECKING:
     from tuning.record.results import StudyResult
 
 METHODS = {"bayes": "Bayesian optimization", "random": "random search"}
-APPROACHES = {name: name for name in preset_names()}
-APPROACHES |= {"start": "Start", "tuned": "Tuned", "random": "Random search", "alns": "ALNS"}
+_APPROACHES = {"start": "Start", "tuned": "Tuned", "random": "Random search", "alns": "ALNS"}
+_PHRASES = {"start": "the start", "tuned": "the best trial", "random": "random search", "alns": "ALNS"}
+
+
+def approach_label(approach: str) -> str:
+    """An approach at the head of a row. A preset goes by its own name."""
+    return _APPROACHES.get(approach, approach)
+
+
+def approach_phrase(approach: str) -> str:
+    """An approach within a sentence."""
+    return _PHRASES.get(approach, approach)
 
 
 def number(value: float | None, unit: str = "") -> str:
@@ -24,21 +35,29 @@ def number(value: float | None, unit: str = "") -> str:
 
 
 def percent(value: float | None) -> str:
-    return "–" if value is None else number(value, "%") if abs(value) >= 0.1 else f"{value + 0.0:.2f}%"
+    """Two decimals, however small the value."""
+    if value is None:
+        return "–"
+    return number(value, "%") if abs(value) >= 0.1 else f"{value:z.2f}%"
 
 
 def setting(value: Any) -> str:
     """A parameter's value, short."""
     if isinstance(value, bool):
         return str(value).lower()
-    return f"{float(f'{value:.4g}'):g}" if isinstance(value, float) else str(value)
+    if isinstance(value, float):
+        rounded = float(f"{value:.4g}")
+        return f"{rounded:g}"  # 12350, where the first format gives 1.235e+04
+    return str(value)
 
 
 def facts(study: "StudyResult") -> dict[str, str]:
     """What was tuned and how, by label."""
     target, tuner = study.target, study.tuner
     if target.get("solver"):
-        found = {"Solver": f"{target['solver'].upper()}, starting from {target['config']}"}
+        starts = {result.start_name for result in study.classes}
+        start = starts.pop() if len(starts) == 1 else "each class's own configuration"
+        found = {"Solver": f"{target['solver'].upper()}, starting from {start}"}
         found["Objective"] = target["objective"]
         if day := target.get("simulate"):
             found["Simulated day"] = ", ".join(f"{name} {setting(value)}" for name, value in day.items())
@@ -51,3 +70,17 @@ def facts(study: "StudyResult") -> dict[str, str]:
     size = f"up to {counted(tuner['runs'], 'run')} a class" if tuner.get("runs") else counted(tuner["trials"], "trial")
     search = [METHODS[tuner["method"]], size, counted(tuner["seeds"], "seed")]
     return found | {"Search": ", ".join(search + ["raced"] * tuner["race"]), "Seed": str(study.seed)}
+
+
+def shortened(text: str, width: int) -> str:
+    """At most `width` characters for a label. The middle gives way, as names differ at their ends."""
+    text = printable(text)
+    if len(text) <= width:
+        return text
+    tail = width // 2
+    return f"{text[: width - tail - 1]}…{text[-tail:]}"
+
+
+def without_password(uri: str) -> str:
+    """A store's URI without its user and password, fit to be shown."""
+    return uri if uri.startswith(("sqlite:", "file:")) else re.sub(r"(?<=://)[^/]*@", "", uri)

@@ -82,7 +82,7 @@ def tune(
         results = read_results(folder)
         write_outputs(results)
         mirroring.wait()
-        write_report(folder)
+        write_report(folder, tracking_uri=tracking_uri)
         mirror(folder, tracking_uri)
     return results
 

@@ -8,7 +8,7 @@ from tuning.csv_text import csv_text
 from tuning.tracking.failures import note_failure
 from tuning.tracking.store import connect, find_store
 from tuning.tracking.sync import NOTE_TAG, Entry, Sync, open_experiment, safe_key
-from tuning.tracking.views import markdown_table, save_view
+from tuning.tracking.views import View, markdown_table, save_views
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -58,20 +58,28 @@ def log_comparison(
         files={"table.csv": csv_text(table).encode(), "runs.csv": csv_text(runs).encode()},
         children=contenders,
     )
-    gaps_first = sorted(
-        (safe_key(column) for column in numbers.dropna(axis=1, how="all")), key=lambda key: "gap" not in key
-    )
+    filled = [safe_key(column) for column in numbers.dropna(axis=1, how="all")]
     store = find_store(tracking_uri)
     try:
         with connect(store) as client:
             experiment = open_experiment(client, store, f"compare-{name}", name)
-            if gaps_first:
-                params = [safe_key(key) for key in settings]
-                save_view(client, experiment, "results", kind="contender", metrics=gaps_first, params=params)
-            sync = Sync(client, experiment)
-            run_id = sync.put(parent)
+            if filled:
+                save_views(client, experiment, {"results": _view(filled, settings)})
+            sync = Sync(client, experiment.experiment_id)
+            run_id = sync.put(parent).run_id
             sync.finish()
             return run_id
     except Exception as error:  # whatever the store or its drivers raise, the comparison itself stands
         note_failure(store, error, "The comparison itself is complete.")
         return None
+
+
+def _view(metrics: list[str], settings: Mapping[str, object]) -> View:
+    """The saving over the first contender comes first. That one has none, so the order is by the gap."""
+    gaps = [key for key in metrics if "gap" in key]
+    savings = [key for key in metrics if key.startswith("saving")]
+    columns = [f"metrics.{key}" for key in dict.fromkeys([*savings, *gaps, *metrics])]
+    columns += [f"params.{safe_key(key)}" for key in settings]
+    order_by = f"metrics.{(gaps or metrics)[0]}"
+    search = "tags.kind = 'contender'"
+    return View(title="Contenders", search=search, columns=columns, order_by=order_by, name_width=220)

@@ -11,18 +11,22 @@ import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from http.client import HTTPConnection, HTTPException
+from importlib.metadata import entry_points
 from pathlib import Path
 from tempfile import TemporaryFile
 
 from gga.errors import InputError
 from gga.formats.text import printable
+from tuning.record.results import read_results
+from tuning.report.page import FIRST_PORT
+from tuning.tracking.app import STORE_VARIABLE
 from tuning.tracking.failures import cause_of, mend_for
 from tuning.tracking.store import ID_TAG, PRIVATE, Store, await_answer, connect, find_store
 from tuning.tracking.studies import mirror
 from tuning.tracking.views import links
 
 HOST = "127.0.0.1"  # the UI has no login
-_PORTS = range(5000, 5050)
+_PORTS = range(FIRST_PORT, FIRST_PORT + 50)
 # Jobs would start a dozen more processes. They and the gateway serve language models, not studies.
 _LEAN = {"MLFLOW_SERVER_ENABLE_JOB_EXECUTION": "false", "MLFLOW_ENABLE_AI_GATEWAY": "false"}
 _LISTED = 5
@@ -45,16 +49,18 @@ def serve_ui(
         port: By default the first free one from 5000. 0 takes any free one.
         tracking_uri: The store. By default `MLFLOW_TRACKING_URI`, or else `mlruns/`.
         say: Gets the links to the latest studies, a line at a time, once the server answers.
-        study: A study's folder. It is first brought up to date in MLflow.
+        study: A study's folder. It is first brought up to date in MLflow, and only its links are given.
 
     Raises:
         InputError: There is no store, it cannot be opened, the port is taken, or the server stopped by itself.
     """
     store = find_store(tracking_uri)
+    identity = None
     if study is not None:
         mirror(study, tracking_uri)
+        identity = read_results(study).id
     if store.is_server:
-        for line in _contents(store, str(store).rstrip("/")):
+        for line in _contents(store, str(store).rstrip("/"), identity):
             say(line)
         return
     if store.database and not store.database.is_file():
@@ -64,15 +70,15 @@ def serve_ui(
         )
     port = _free_port(port)
     logging.getLogger(__name__).info("starting MLflow's server, which takes some seconds")
-    contents = _contents(store, f"http://{HOST}:{port}")
+    contents = _contents(store, f"http://{HOST}:{port}", identity)
     with _server(store, port) as server:
         for line in [*contents, f"Serving {store}. Press Ctrl-C to stop."]:
             say(line)
         server.wait()
 
 
-def _contents(store: Store, server: str) -> list[str]:
-    """The latest experiments, each with its links."""
+def _contents(store: Store, server: str, identity: str | None) -> list[str]:
+    """The experiment of that id, or else the latest ones, each with its links."""
     try:
         with connect(store) as client:
             await_answer(client)
@@ -81,11 +87,12 @@ def _contents(store: Store, server: str) -> list[str]:
         mend = mend_for(store, error) or "check --tracking-uri"
         raise InputError(f"{store}: cannot open this MLflow store ({cause_of(error)}); {mend}") from None
     ours = [experiment for experiment in found if ID_TAG in experiment.tags]
+    listed = [experiment for experiment in ours if experiment.tags[ID_TAG] == identity] or ours[:_LISTED]
     lines = []
-    for experiment in ours[:_LISTED]:
+    for experiment in listed:
         lines.append(printable(experiment.name))
         lines += [f"  {view:8}{address}" for view, address in links(server, experiment).items()]
-    if not ours or len(ours) > _LISTED:
+    if not ours or len(ours) > len(listed):
         lines.append(f"All experiments: {server}/#/experiments?workflowType=machine_learning")
     return lines
 
@@ -106,11 +113,12 @@ def _free_port(wanted: int | None) -> int:
 def _server(store: Store, port: int) -> Iterator[subprocess.Popen[bytes]]:
     """A server that answers, and that ends with all its processes when the block does."""
     command = [sys.executable, "-P", "-m", "mlflow", "server", "--host", HOST, "--port", str(port), "--workers", "1"]
-    command += ["--backend-store-uri", store.uri]
+    if entry_points(group="mlflow.app", name="ggatune"):  # it is absent from a checkout that is not installed
+        command += ["--app-name", "ggatune"]
     if store.database:
         command += ["--artifacts-destination", str(store.database.parent / "artifacts")]
     kept = [sys.executable, "-P", str(_KEEPER), *command]
-    environment = PRIVATE | _LEAN | dict(os.environ)
+    environment = PRIVATE | _LEAN | dict(os.environ) | {STORE_VARIABLE: store.uri}  # where `ps` shows no password
     with TemporaryFile() as log, _signals_as_interrupt():
         server = subprocess.Popen(kept, env=environment, stdin=subprocess.PIPE, stdout=log, stderr=log)
         try:

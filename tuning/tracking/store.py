@@ -19,6 +19,7 @@ from platformdirs import user_cache_path
 
 from gga.errors import InputError
 from gga.formats.text import write_atomic
+from tuning.report.wording import without_password
 
 if TYPE_CHECKING:
     from mlflow import MlflowClient
@@ -56,11 +57,6 @@ class Store:
 
     def __str__(self) -> str:
         return str(self.database) if self.database else without_password(self.uri)
-
-
-def without_password(uri: str) -> str:
-    """The URI without its user and password, fit to be shown."""
-    return uri if uri.startswith(("sqlite:", "file:")) else re.sub(r"(?<=://)[^/]*@", "", uri)
 
 
 def find_store(tracking_uri: str | None = None) -> Store:

@@ -12,12 +12,18 @@ from tuning.study.schema import Tuner
 
 TRAIN = [f"train-{number}" for number in range(3)]
 TEST = [f"test-{number}" for number in range(6)]
+STUDY_TEXT = "# the study file\n"
 
 
 class Recorded:
-    """A study of a bowl in `rate`, lowest at 0.8. With a `slope` of 0 there is only noise to find."""
+    """A study of a bowl in `rate`, lowest at 0.8. With a `slope` of 0 there is only noise to find.
 
-    def __init__(self, folder, classes=("north",), *, name="demo", rate="rate", level=100.0, slope=10.0, noise=0.1):
+    With a `default` rate, that preset is judged as well, and 0.1 makes it the start.
+    """
+
+    def __init__(
+        self, folder, classes=("north",), *, name="demo", rate="rate", level=100.0, slope=10.0, noise=0.1, default=None
+    ):
         folder.mkdir(parents=True)
         self.folder, self.rate, self.level, self.slope, self.noise = folder, rate, level, slope, noise
         self.trials = {(each, method): [] for each in classes for method in ("bayes", "random")}
@@ -37,10 +43,13 @@ class Recorded:
             "baselines": ["random", "alns"],
         }
         instances = {"train": dict.fromkeys(TRAIN, ""), "test": dict.fromkeys(TEST, "")}
-        setup = ClassSetup(self.start, presets={"alns": ALNS})
+        self.default = None if default is None else self.start | {rate: default}
+        presets = {"alns": ALNS} | ({"default": config_id(self.default)} if self.default else {})
+        setup = ClassSetup(self.start, presets=presets)
         self.classes = {each: ClassRecord(instances, None, None, None, setup, ClassNotes(), []) for each in classes}
         self.store = Store(folder)
-        self.store.define(self.definition, {}, self.classes, afresh=True)
+        self.store._db.execute("PRAGMA synchronous = OFF")  # a made-up record need not wait for the disk
+        self.store.define(self.definition, {"text": STUDY_TEXT}, self.classes, afresh=True)
 
     def search(self, trials, name="north"):
         """Record trials of both methods until each has `trials`."""
@@ -76,13 +85,20 @@ class Recorded:
             self._run(name, best.params, "test")
         self._run(name, self.start, "test")
         self._run(name, None, "test")
+        if self.default:
+            self._run(name, self.default, "test")
         self.store.finish_class(name, chosen, {}, None)
         (self.folder / "configs").mkdir(exist_ok=True)
         (self.folder / "configs" / f"{file_stem(name)}.toml").write_text(f"# trial {chosen['bayes']}\n")
         return self
 
+    def note(self, name="north", **notes):
+        """Record such things as what is idle, or an ablation."""
+        self.store.put_notes(name, ClassNotes(**notes))
+        return self
+
     def reopen(self):
-        self.store.define(self.definition, {}, self.classes, afresh=False)
+        self.store.define(self.definition, {"text": STUDY_TEXT}, self.classes, afresh=False)
         return self
 
     def _draw(self, rng):

@@ -1,8 +1,9 @@
 import random
 
 from gga.solvers.parameter import Choice, Number, Weights
+from tuning.record.results import Run
 from tuning.records import Trial
-from tuning.report.importance import effects
+from tuning.report.importance import _levelled_scores, effects
 from tuning.report.progress import best_so_far
 
 SPACE = [
@@ -46,6 +47,36 @@ def test_one_disastrous_trial_does_not_hide_the_effect():
 
 def test_noise_is_seldom_taken_for_an_effect():
     assert sum(bool(clear(trials(lambda params: 0, 30, seed))) for seed in range(200)) <= 18  # 5% is 10, give or take 3
+
+
+def test_parameters_that_moved_together_do_not_each_take_the_credit():
+    space = [Number(name, "", 0.5, 0, 1) for name in "abcdef"]
+    rng = random.Random(1)
+    trends = [rng.random() for _ in range(12)]
+    found = [({name: trend + rng.gauss(0, 0.05) for name in "abcdef"}, trend + rng.gauss(0, 0.25)) for trend in trends]
+    shares = [effect.share for effect in effects(space, found)]
+    assert shares[0] > 0.3
+    assert sum(shares) <= 1
+
+
+def test_a_conditional_parameter_takes_no_credit_for_its_condition():
+    found = trials(lambda params: params["mode"] == "x")
+    for params, _ in found:
+        if params["mode"] != "x":
+            del params["a"]
+    assert clear(found) == ["mode"]
+
+
+def test_the_luck_of_a_day_is_taken_off_the_trials_that_met_it():
+    luck = {"easy": -5.0, "usual": 0.0, "hard": 5.0}
+    met = {1: ["easy", "usual"], 2: ["usual", "hard"], 3: ["easy", "hard"], 4: list(luck)}
+    runs = [
+        Run(method="bayes", trial=None, config=config, phase="train", instance=day, seed=1, score=luck[day] - config)
+        for config, days in met.items()
+        for day in days
+    ]
+    levels = _levelled_scores(runs)
+    assert sorted(levels, key=levels.get) == [4, 3, 2, 1]  # by their plain means, 1 would beat 3 and 2
 
 
 def test_too_few_trials_tell_nothing():

@@ -36,6 +36,6 @@ def test_a_long_budget_is_cut_and_the_caption_says_so(study, monkeypatch):
 
 
 def test_a_parameter_of_another_version_costs_only_the_map(study):
-    (found,) = sample_maps.draw(replace(study, target=study.target | {"params": {"long_gone": 1}}))
+    (found,) = sample_maps.draw(replace(study, classes=(replace(study.classes[0], base={"long_gone": 1}),)))
     assert found.picture is None
     assert "long_gone" in found.caption

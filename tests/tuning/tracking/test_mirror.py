@@ -1,4 +1,5 @@
 import errno
+import json
 import os
 import re
 import shutil
@@ -14,13 +15,16 @@ from dataclasses import replace
 from importlib.metadata import version
 from pathlib import Path
 from unittest.mock import Mock
-from urllib.parse import urlparse
+from urllib.parse import parse_qs, urlparse
 from urllib.request import url2pathname
+from xml.etree import ElementTree
 
 import pandas as pd
 import pytest
 
-from tests.tuning.report.recorded import Recorded, finished
+import gga
+from tests.released.conftest import RELEASE, unpack
+from tests.tuning.report.recorded import STUDY_TEXT, TEST, TRAIN, Recorded, finished
 from tuning.cli import main
 from tuning.record.results import read_results
 from tuning.report import write_report
@@ -48,8 +52,26 @@ def names(trials):
     }
 
 
+def files_of(run):
+    return Path(url2pathname(urlparse(run.info.artifact_uri).path))
+
+
 def attached(run):
-    return {file.name for file in Path(url2pathname(urlparse(run.info.artifact_uri).path)).iterdir()}
+    return {file.name for file in files_of(run).iterdir()}
+
+
+def views(experiment):
+    """The state of each saved view, by its title."""
+    saved = [json.loads(value) for tag, value in experiment.tags.items() if tag.startswith("mlflow.sharedViewState")]
+    return {view["name"]: json.loads(view["state"]) for view in saved}
+
+
+def shown(title, name="demo"):
+    """The runs of a saved view, in its order."""
+    experiment = mlflow_client().get_experiment_by_name(name)
+    view = views(experiment)[title]
+    order = f"{view['orderByKey']} {'ASC' if view['orderByAsc'] else 'DESC'}"
+    return mlflow_client().search_runs([experiment.experiment_id], view["searchFilter"], order_by=[order])
 
 
 def test_a_class_is_a_parent_with_its_trials_and_approaches_below(tmp_path):
@@ -60,19 +82,106 @@ def test_a_class_is_a_parent_with_its_trials_and_approaches_below(tmp_path):
     runs = logged()
     assert set(runs) == names(4)
     parent = runs.pop("north")
-    assert attached(parent) == {"report.html", "north.toml", "table.csv"}
-    assert parent.data.metrics["gain_pct"] == result.gain.mean
+    assert attached(parent) == {"report.html", "north.toml", "table.csv", "figures", "made-from"}
+    assert parent.data.metrics["gain_pct"] == pytest.approx(result.gain.mean, rel=1e-5)
     assert result.conclusion in parent.data.tags["mlflow.note.content"]
     history = mlflow_client().get_metric_history(parent.info.run_id, "best_so_far")
     scores = [trial.score for trial in result.trials]
-    assert {point.step: point.value for point in history} == {n: min(scores[: n + 1]) for n in range(4)}
+    assert {point.step: point.value for point in history} == pytest.approx(
+        {n: min(scores[: n + 1]) for n in range(4)}, rel=1e-5
+    )
     assert {run.data.tags["mlflow.parentRunId"] for run in runs.values()} == {parent.info.run_id}
-    assert runs["trial 2"].data.metrics["score"] == scores[2]
+    assert runs["trial 2"].data.metrics["score"] == pytest.approx(scores[2], rel=1e-5)
     assert float(runs["trial 2"].data.params["repair.greedy"]) == result.trials[2].params["repair"]["greedy"]
-    assert runs["alns"].data.metrics["test_mean_error_pct"] == result.held_out["alns"].mean_error_pct
+    assert runs["alns"].data.metrics["test_mean_error_pct"] == pytest.approx(
+        result.held_out["alns"].mean_error_pct, rel=1e-5
+    )
     assert all(runs[name].data.metrics.keys() == runs["start"].data.metrics.keys() for name in APPROACHES)
-    assert runs["trial 2"].data.metrics.keys() < runs["start"].data.metrics.keys()
+    assert runs["trial 2"].data.metrics.keys() - {"trial_rank"} < runs["start"].data.metrics.keys()
     assert sorted(path.name for path in tmp_path.iterdir()) == ["mlruns", "study"]
+
+
+def test_a_run_says_what_it_was_made_from_and_how_long_its_solves_took(tmp_path):
+    mirror(finished(tmp_path / "study", trials=2))
+    runs = logged()
+
+    def datasets(name):
+        return {each.dataset.name: each.tags[0].value for each in runs[name].inputs.dataset_inputs}
+
+    assert datasets("north") == dict.fromkeys(TRAIN, "train") | dict.fromkeys(TEST, "test")
+    assert (datasets("trial 1"), datasets("alns")) == ({"north (train)": "train"}, {"north (test)": "test"})
+    assert {run.data.tags["version"] for run in runs.values()} == {gga.__version__}
+    assert (files_of(runs["north"]) / "made-from" / "study.toml").read_text() == STUDY_TEXT
+    # Each made-up solve took 0.25 s.
+    assert [runs[name].info.end_time - runs[name].info.start_time for name in ("trial 1", "alns")] == [750, 1500]
+    assert max(len(repr(value)) for run in runs.values() for value in run.data.metrics.values()) <= 12
+    assert ElementTree.parse(files_of(runs["north"]) / "figures" / "saving-per-day.svg").getroot().tag.endswith("svg")
+
+
+def test_a_class_s_view_has_its_own_trials_with_the_best_first_and_no_idle_column(tmp_path):
+    study = Recorded(tmp_path / "study", ["north", "south"]).search(9).search(1, "south")
+    lucky = replace(study.trials["north", "bayes"][1], status="dropped", score=-0.9)
+    study.put("north", lucky)
+    mirror(study.finish().note(idle={"restart": "there is no time to"}).folder)
+    result = read_results(study.folder).classes[0]
+    complete = sorted((trial for trial in result.trials if trial != lucky), key=lambda trial: trial.score)
+    runs = shown("north: trials")
+    assert [run.info.run_name for run in runs] == [f"trial {trial.number}" for trial in (*complete, lucky)]
+    assert runs[0].data.metrics["saving_pct"] == round(-100 * complete[0].score, 2)
+    view = views(mlflow_client().get_experiment_by_name("demo"))["north: trials"]
+    assert view["selectedColumns"][:3] == ["metrics.`saving_pct`", "metrics.`solver_runs`", "params.`rate`"]
+    assert view["compareRunCharts"][0]["selectedParams"][0] == "rate"
+    assert "restart" not in json.dumps(view)
+
+
+def test_approaches_and_classes_have_their_saving_over_default(tmp_path):
+    mirror(finished(tmp_path / "study", trials=1, default=0.8, noise=0))
+    runs = logged()
+    # The start costs 104.9, ALNS 102.5 and default 100.
+    savings = {name: runs[name].data.metrics["saving_over_default_pct"] for name in ("north", "alns", "default")}
+    assert savings == {"north": -4.9, "alns": -2.5, "default": 0}
+    assert runs["north"].data.tags["advice"] == "Use default"
+    assert "costs 4.90% more" in runs["north"].data.tags["mlflow.note.content"]
+    assert [run.info.run_name for run in shown("north: baselines")][:2] == ["default", "alns"]
+
+
+def test_a_class_links_to_its_namesake_in_another_study(tmp_path):
+    for name, classes in (("first", ["north"]), ("other", ["south"]), ("second", ["north"])):
+        mirror(finished(tmp_path / name, classes, trials=1, name=name))
+    note = logged("second")["north"].data.tags["mlflow.note.content"]
+    query = parse_qs(re.search(r"\[This class in 2 studies\]\(#/compare-experiments/s\?(.*?)\)", note)[1])
+    ids = [mlflow_client().get_experiment_by_name(name).experiment_id for name in ("second", "first")]
+    assert json.loads(query["experiments"][0]) == ids
+
+
+def test_a_store_of_0_1_0_is_brought_up_to_date_without_doubling_a_run(tmp_path):
+    shutil.copytree(RELEASE / "finished", "study")
+    client = mlflow_client(str(unpack("mlruns", tmp_path)))
+    experiment = client.get_experiment_by_name("released").experiment_id
+    before = {run.info.run_id: run for run in client.search_runs([experiment])}
+    assert mirror("study")
+    after = {run.info.run_id: run for run in client.search_runs([experiment], run_view_type=3)}  # deleted ones too
+    assert after.keys() == before.keys()
+    for run_id, old in before.items():
+        new = after[run_id].data
+        assert {name: new.metrics[name] for name in old.data.metrics} == pytest.approx(old.data.metrics, rel=1e-5)
+        assert old.data.params.items() <= new.params.items()
+        assert old.data.tags.keys() <= new.tags.keys()
+
+    north = read_results("study").classes[0]
+    best, *_ = shown("north: trials", "released")
+    assert best.data.tags["trial"] == str(north.best_trial.number)
+    assert after[best.data.tags["mlflow.parentRunId"]].data.params == best.data.params
+    file = files_of(best) / f"trial-{north.best_trial.number}.toml"
+    assert gga.load_config(file).params == gga.load_config(RELEASE / "exports" / "north.toml").params
+    assert main(["solve", str(RELEASE / "instance.json"), "--config", str(file)]) == 0
+
+
+def test_after_a_mirror_the_store_is_one_whole_file_again(tmp_path):
+    mirror(finished(tmp_path / "study", trials=1))
+    assert not list(Path("mlruns").glob("mlflow.db-*"))
+    with closing(sqlite3.connect("mlruns/mlflow.db")) as db:
+        assert db.execute("PRAGMA journal_mode").fetchone() == ("delete",)
 
 
 def test_a_second_mirror_writes_no_run(tmp_path):
@@ -87,13 +196,16 @@ def test_a_growing_study_keeps_its_runs_and_gains_the_new_ones(tmp_path):
     study = Recorded(tmp_path / "study").search(1)
     mirror(study.folder)
     first = logged()
-    assert first["north"].info.status == "SCHEDULED"
+    assert (first["north"].info.status, first["north"].data.params) == ("SCHEDULED", {})
     mirror(study.finish().folder)
-    assert logged()["tuned"].data.params["rate"] == "0.1"
+    assert logged()["north"].data.params["rate"] == "0.1"
+    assert logged()["north"].info.run_id == first["north"].info.run_id
     mirror(study.reopen().search(4).fail("boom").finish().folder)
     runs = logged()
     assert set(runs) == names(4) | {"trial 4"}
-    assert all(runs[name].info.run_id == run.info.run_id for name, run in first.items())
+    assert runs["trial 0"].info.run_id == first["trial 0"].info.run_id
+    assert runs["trial 0"].data.tags["mlflow.parentRunId"] == runs["north"].info.run_id
+    assert runs["north"].data.params == runs["tuned"].data.params  # the run of the earlier export was replaced
     assert runs["north"].info.status == "FINISHED"
     assert float(runs["tuned"].data.params["rate"]) == read_results(study.folder).classes[0].params["rate"] != 0.1
     assert (runs["trial 4"].info.status, runs["trial 4"].data.tags["cause"]) == ("FAILED", "boom")
@@ -262,7 +374,10 @@ def test_odd_names_are_logged_and_stay_text(tmp_path, name):
     runs = logged(name)
     assert runs["trial 0"].data.tags["class"] == name
     assert "0.1" in runs["trial 0"].data.params.values()
-    assert len(attached(runs[name])) == 2
+    assert sum(file.endswith(".toml") for file in attached(runs[name])) == 1
+    experiment = mlflow_client().get_experiment_by_name(name)
+    searches = [view["searchFilter"] for title, view in views(experiment).items() if title.startswith(name)]
+    assert [len(mlflow_client().search_runs([experiment.experiment_id], each)) > 0 for each in searches] == [True] * 3
 
 
 def test_the_store_is_the_argument_then_the_variable_then_mlruns(tmp_path, monkeypatch):

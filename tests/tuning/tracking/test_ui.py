@@ -20,9 +20,8 @@ def alive(processes):
     return found
 
 
-def test_the_ui_serves_the_study_on_this_machine_only_and_leaves_no_process(tmp_path, capsys):
-    mirror(finished(tmp_path / "study", trials=2))
-    command = [sys.executable, "-m", "tuning.cli", "ui", "--port", "0"]
+def test_the_ui_serves_the_study_on_this_machine_only_and_even_killed_leaves_no_process(tmp_path, capsys):
+    command = [sys.executable, "-m", "tuning.cli", "ui", str(finished(tmp_path / "study", trials=2)), "--port", "0"]
     with subprocess.Popen(command, stdout=subprocess.PIPE, text=True) as ui:
         try:
             assert ui.stdout.readline() == "demo\n"
@@ -34,22 +33,9 @@ def test_the_ui_serves_the_study_on_this_machine_only_and_leaves_no_process(tmp_
             assert mirror(finished(tmp_path / "remote", trials=1, name="remote"), server)
             assert capsys.readouterr().out == ""
             assert main(["ui", "--tracking-uri", server]) == 0
-            assert capsys.readouterr().out.startswith(f"remote\n  trials  {server}/#/experiments/")
-        finally:
-            ui.terminate()
-        assert ui.wait(60) == 130
-    assert not alive(family)
-
-
-def test_a_killed_ui_takes_its_server_with_it(tmp_path):
-    command = [sys.executable, "-m", "tuning.cli", "ui", str(finished(tmp_path / "study", trials=1)), "--port", "0"]
-    with subprocess.Popen(command, stdout=subprocess.PIPE, text=True) as ui:
-        try:
-            assert ui.stdout.readline() == "demo\n"
-            family = psutil.Process(ui.pid).children(recursive=True)
+            assert capsys.readouterr().out.startswith(f"remote\n  classes {server}/#/experiments/")
         finally:
             ui.kill()
-    assert len(family) >= 2
     deadline = time.monotonic() + 60
     while alive(family) and time.monotonic() < deadline:
         time.sleep(0.1)

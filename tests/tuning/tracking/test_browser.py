@@ -1,0 +1,135 @@
+"""MLflow's UI and the report, as a new user's browser shows them."""
+
+import re
+import shutil
+import subprocess
+import sys
+from importlib.metadata import entry_points
+
+import psutil
+import pytest
+
+from tests.tuning.report.recorded import finished
+from tuning.record.results import read_results
+from tuning.report import write_report
+from tuning.tracking import mirror
+
+CHROMIUM = next(filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))), None)
+OFFLINE = [
+    "--disable-gpu",
+    "--disable-quic",
+    "--no-first-run",
+    "--disable-background-networking",
+    "--disable-component-update",
+    "--disable-sync",
+]
+PATIENCE = 120_000  # milliseconds; only a failure waits that long
+
+pytestmark = pytest.mark.skipif(CHROMIUM is None, reason="there is no Chromium on the PATH")
+
+
+@pytest.fixture
+def page():
+    """A tab in an empty profile, which reaches nothing but this machine."""
+    playwright = pytest.importorskip("playwright.sync_api")
+    playwright.expect.set_options(timeout=PATIENCE)
+    with playwright.sync_playwright() as driver:
+        browser = driver.chromium.launch(executable_path=CHROMIUM, args=OFFLINE)
+        profile = browser.new_context(viewport={"width": 1440, "height": 900})
+        profile.set_default_timeout(PATIENCE)
+        profile.route(re.compile(r"^https?://(?!127\.0\.0\.1[:/])"), lambda route: route.abort())
+        yield profile.new_page()
+        browser.close()
+
+
+@pytest.fixture
+def served(tmp_path):
+    """A study of two classes, and the first address that `ggatune ui` prints for it."""
+    if not entry_points(group="mlflow.app", name="ggatune"):
+        pytest.skip("ggatune's plugin for MLflow's server is not installed; `make test` installs it")
+    folder = finished(tmp_path / "study", ["north", "south"], trials=8, default=0.3)
+    assert mirror(folder)
+    command = [sys.executable, "-m", "tuning.cli", "ui", "--port", "0"]
+    with subprocess.Popen(command, stdout=subprocess.PIPE, text=True) as ui:
+        try:
+            address = next(found[0] for line in ui.stdout if (found := re.search(r"http://\S+", line)))
+            family = psutil.Process(ui.pid).children(recursive=True)
+            yield read_results(folder), address
+        finally:
+            ui.terminate()
+        assert ui.wait(60) == 130
+    assert not [each for each in family if each.is_running() and each.status() != psutil.STATUS_ZOMBIE]
+
+
+def follow(page, text):
+    """Click a link of a description, which opens a new tab."""
+    with page.context.expect_page() as opened:
+        page.get_by_role("link", name=text, exact=True).click()
+    return opened.value
+
+
+def column(page, name):
+    return page.locator(f'.ag-cell[col-id*="{name}"]')
+
+
+def test_from_the_first_address_clicks_lead_to_all_that_a_user_asks_for(served, page):
+    from playwright.sync_api import expect
+
+    study, address = served
+    north = study.classes[0]
+    best = north.best_trial
+
+    page.goto(address)
+    expect(column(page, "saving_over_default_pct")).to_have_count(2)
+    expect(page.get_by_text("Ask questions about your experiments")).to_have_count(0)
+    page.get_by_role("link", name="north", exact=True).click()
+    expect(page.get_by_text(north.conclusion)).to_be_attached()
+    page.wait_for_function("document.querySelector('img[src*=saving-per-day]')?.naturalWidth > 0")
+
+    with follow(page, "Trials, best first") as tab:
+        expect(column(tab, "saving_pct")).to_have_count(8)
+        first = tab.locator('.ag-row[row-index="0"]')
+        expect(column(first, "saving_pct")).to_have_text(f"{round(-100 * best.score, 2):g}")
+        expect(column(first, "params.`rate`")).to_be_in_viewport()
+        first.get_by_role("link", name=f"trial {best.number}", exact=True).click()
+        expect(tab.get_by_role("row", name=f"rate {best.params['rate']}")).to_be_visible()
+        tab.get_by_role("tab", name="Artifacts").click()
+        expect(tab.get_by_text(f"trial-{best.number}.toml").first).to_be_visible()
+
+    with follow(page, "Against the baselines") as tab:
+        for approach in ("start", "tuned", "default", "alns"):
+            expect(tab.get_by_role("link", name=approach, exact=True)).to_be_visible()
+        expect(
+            column(tab, "saving_over_default_pct").get_by_text(f"{round(north.against['default'].mean, 2):g}").first
+        ).to_be_visible()
+
+    with follow(page, "Parallel coordinates") as tab:
+        axes = tab.locator(".parcoords .dimension text.label")
+        expect(axes.first).to_contain_text("rate")
+        expect(axes.last).to_contain_text("saving_pct")
+
+    with follow(page, "Exported file") as tab:
+        expect(tab.get_by_text(north.config_file.read_text().strip())).to_be_visible()
+
+    # The bare address, and the report's link, are no dead ends either.
+    server = address.partition("/#")[0]
+    page.goto(server)
+    page.get_by_role("link", name="demo", exact=True).click()
+    expect(page.get_by_role("link", name="Open a class")).to_be_visible()
+    expect(page).to_have_url(re.compile(r"/runs\?.*workflowType=machine_learning"))
+    link = re.search(r'href="http://127.0.0.1:5000(.*?)"', write_report(study.folder).read_text(encoding="utf-8"))[1]
+    assert server + page.request.get(server + link, max_redirects=0).headers["location"] == address
+    assert "ggatune ui DIR" in page.request.get(f"{server}/ggatune/studies/unknown").text()
+
+
+def test_the_report_fits_a_phone_and_a_folded_class_opens_from_its_line(tmp_path, page):
+    names = [f"a-class-with-a-long-name-and-no-space-in-it-{number}" for number in range(4)]
+    report = write_report(finished(tmp_path / "study", names, trials=8, default=0.3))
+    page.set_viewport_size({"width": 360, "height": 740})
+    page.goto(report.as_uri())
+    chart = page.locator("#class-3 svg.chart").first
+    assert not chart.is_visible()
+    page.get_by_role("link", name=names[2]).click()
+    chart.wait_for()
+    assert chart.bounding_box()["width"] > 320
+    assert page.evaluate("document.documentElement.scrollWidth") == 360

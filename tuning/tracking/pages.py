@@ -1,0 +1,167 @@
+"""What a study's pages in MLflow show: its tables, and each class's description with the links to them."""
+
+from collections.abc import Mapping, Sequence
+
+from tuning.plural import counted
+from tuning.record.results import ClassResult, StudyResult
+from tuning.report.advice import headline, yardstick
+from tuning.report.importance import Effect, mattered
+from tuning.report.wording import approach_label, number, percent
+from tuning.space import flatten
+from tuning.tracking.entries import class_search, saving_key
+from tuning.tracking.sync import Logged, digest_of, safe_key
+from tuning.tracking.views import View, compare_link, file_link, markdown, markdown_table, run_link, view_link
+from tuning.verdict import in_words
+
+_FEWEST_AXES = 4
+_TABLE_3 = ("metrics.test_mean_error_pct", "metrics.test_best_found", "metrics.solver_cost", "metrics.solver_seconds")
+
+
+def study_views(study: StudyResult) -> dict[str, View]:
+    """The tables over all classes, by key. Scores compare only within a class, so trials are grouped by it."""
+    begun = [result for result in study.classes if result.trials]
+    savings = dict.fromkeys(f"metrics.{saving_key(result)}" for result in begun)
+    over_rival = list(dict.fromkeys(f"metrics.{saving_key(result, yardstick(result))}" for result in begun))
+    searched = dict.fromkeys(f"params.{name}" for result in begun for name in _ranked_parameters(result, ()))
+    name_width = _name_width(max((result.name for result in study.classes), key=len))
+    by_class = "class" if len(study.classes) > 1 else None
+    return {
+        "classes": View(
+            title="All classes",
+            search="tags.kind = 'class'",
+            columns=["tags.advice", *over_rival, "metrics.tuning_runs", *searched],
+            order_by=over_rival[0] if over_rival else "metrics.tuning_runs",
+            rising=False,
+            name_width=name_width,
+        ),
+        "trials": View(
+            title="All trials, by class",
+            search="tags.kind = 'trial'",
+            columns=[*savings, "metrics.solver_runs", *searched],
+            order_by="metrics.trial_rank",
+            group_by_tag=by_class,
+            name_width=name_width + (120 if by_class else 0),
+        ),
+        "results": View(
+            title="All approaches, by class",
+            search="tags.kind = 'approach'",
+            columns=[*over_rival, *_TABLE_3],
+            order_by="metrics.test_mean_error_pct",
+            group_by_tag=by_class,
+            name_width=name_width + (120 if by_class else 0),
+        ),
+    }
+
+
+def class_views(result: ClassResult, effects: Sequence[Effect]) -> dict[str, View]:
+    """One class's tables, by key. The parameters that mattered come first."""
+    search = class_search(result)
+    ranked = _ranked_parameters(result, effects)
+    params = [f"params.{name}" for name in ranked]
+    over_rival = f"metrics.{saving_key(result, yardstick(result))}"
+    over_start = f"metrics.{saving_key(result)}"
+    made_from = ["tags.study", "tags.version", "tags.test_set"]
+    views = {
+        "trials": View(
+            title=f"{result.name}: trials",
+            search=f"{search} and tags.kind = 'trial'",
+            columns=[over_start, "metrics.solver_runs", *params],
+            order_by="metrics.trial_rank",
+            axes=ranked[: max(len(mattered(result, effects)), _FEWEST_AXES)],
+        ),
+        "results": View(
+            title=f"{result.name}: baselines",
+            search=f"{search} and tags.kind = 'approach'",
+            columns=[over_rival, *_TABLE_3, *params],
+            order_by="metrics.score",
+        ),
+        "studies": View(
+            title=f"{result.name}: across studies",
+            search=f"{search} and tags.kind = 'class'",
+            columns=[*made_from, "metrics.test_mean_cost", *dict.fromkeys([over_rival, over_start]), *params],
+            order_by=over_rival,
+            rising=False,
+            name_width=_name_width(result.name),
+        ),
+    }
+    return {_view_key(kind, result): view for kind, view in views.items()}
+
+
+def _name_width(name: str) -> int:
+    return min(max(150, 60 + 7 * len(name)), 360)
+
+
+def _view_key(kind: str, result: ClassResult) -> str:
+    return f"{kind}-{digest_of(result.name)[:8]}"
+
+
+def _ranked_parameters(result: ClassResult, effects: Sequence[Effect]) -> list[str]:
+    """MLflow's keys for what can act in the class: those that mattered, the likeliest of the others, and the rest."""
+    acting = {each.name: each.default for each in result.space if each.name not in result.idle}
+    names = flatten({name: result.start.get(name, default) for name, default in acting.items()})
+    ranked = dict.fromkeys([*mattered(result, effects), *(effect.name for effect in effects), *names])
+    return [safe_key(name) for name in ranked]
+
+
+def study_note(study: StudyResult, experiment_id: str) -> str:
+    """The experiment's description in Markdown, which MLflow shows above each of its tables."""
+    classes = view_link([experiment_id], "classes")
+    return f"[Open a class]({classes}) for its trials and its file. {markdown(headline(study))}"
+
+
+def class_note(result: ClassResult, logged: Logged, experiment_ids: Sequence[str], figures: Mapping[str, str]) -> str:
+    """A class's description in Markdown: the verdict, where to click next, the table and the figures.
+
+    Args:
+        result: The class.
+        logged: Its runs.
+        experiment_ids: Its own experiment, then the others that have a class of its name.
+        figures: The files of those to show, each with its title.
+    """
+    # MLflow folds away all but the first lines, so the links come first.
+    parts = [_links(result, logged, experiment_ids), f"**{markdown(result.conclusion)}**"]
+    if result.held_out:
+        parts.append(_table(result))
+    parts.append(" ".join(f"![{markdown(title)}]({file_link(logged.run_id, file)})" for file, title in figures.items()))
+    parts.append("\n".join(f"- {markdown(note)}" for note in result.notes))
+    if result.idle:
+        parts.append(f"These cannot act here, so their values mean nothing: {markdown(', '.join(result.idle))}.")
+    return "\n\n".join(part for part in parts if part)
+
+
+def _links(result: ClassResult, logged: Logged, experiment_ids: Sequence[str]) -> str:
+    """Two lines: on the search and its result, and on comparisons."""
+    own = experiment_ids[0]
+    trials = _view_key("trials", result)
+    search = {"Trials, best first": view_link([own], trials)}
+    if best := result.best_trial:
+        search["Best trial"] = run_link(own, logged.children[f"trial {best.number}"])
+    search["Parallel coordinates"] = view_link([own], trials, chart=True)
+    if result.finished:
+        search["Exported file"] = run_link(own, logged.run_id, result.config_file.name)
+
+    compare = {}
+    if result.held_out:
+        compare["Against the baselines"] = view_link([own], _view_key("results", result))
+        compare["Their values side by side"] = compare_link(own, [logged.children[each] for each in result.held_out])
+    if len(experiment_ids) > 1:
+        across = view_link(experiment_ids, _view_key("studies", result))
+        compare[f"This class in {len(experiment_ids)} studies"] = across
+    lines = (" · ".join(f"[{label}]({address})" for label, address in row.items()) for row in (search, compare) if row)
+    return "<br>".join(lines)
+
+
+def _table(result: ClassResult) -> str:
+    tests = counted(len(result.test), "test instance")
+    header = [f"On {tests}", "Against it, the export", "Mean error", "Best found", "Mean cost"]
+    rows = []
+    for approach, row in result.held_out.items():
+        if approach in result.same_as_start:
+            continue
+        aliases = ", ".join(result.same_as_start) if approach == "start" else ""
+        label = approach_label(approach) + (f" ({aliases})" if aliases else "")
+        saving = result.against[approach].mean
+        standing = "–" if saving is None else in_words(saving, result.relative)
+        figures = [percent(row.mean_error_pct), str(row.best_found), number(row.mean_cost)]
+        rows.append([label, "is this one" if approach == result.verdict else standing, *figures])
+    return markdown_table(header, rows)
