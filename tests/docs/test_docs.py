@@ -87,7 +87,7 @@ def test_the_commands_in_the_readme_work_with_exports_of_their_own(tmp_path):
     for arguments in commands("README.md"):
         if arguments[0] not in ("ui", "export"):
             run(arguments, tmp_path)
-    assert (tmp_path / "map.png").exists() and (tmp_path / "plan.csv").exists()
+    assert (tmp_path / "map.png").exists() and (tmp_path / "plan.xlsx").exists()
 
 
 def test_the_commands_on_the_dispatching_page_work(tmp_path, data):
