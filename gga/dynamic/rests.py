@@ -105,7 +105,7 @@ class Rests:
         return min(self.owed, key=self._start)
 
     def _start(self, index: int) -> float:
-        return self.planned.get(index, self.owed[index].window[1])
+        return min(self.planned.get(index, math.inf), self.owed[index].window[1])
 
     def _ways_home(self, clock: float, way: float, deadline: float) -> Iterator[tuple[dict[int, float], float]]:
         """For each set of breaks that can be due, the smallest first: their starts, and the last time to set out."""

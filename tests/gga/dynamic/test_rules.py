@@ -105,6 +105,14 @@ def test_a_break_that_is_still_owed_is_not_lost_by_replanning(policy, pickup_by,
     assert (revision.accepted, rests(verified(day, revision.plan, new))) == ({"b": accepted}, [(0, 80)])
 
 
+def test_a_break_without_a_duration_is_taken_in_the_last_instant_of_its_window():
+    first = Request(id="a", quantity=1, delivery=Stop("50", (50, 50), service=30))
+    day, new = with_van(line(first), breaks=(Break((55, 80), 0),)), order("b", 80, 70)
+    desk = dispatcher(day)
+    desk.update(0)
+    assert rests(verified(day, desk.update(60, [new]).plan, new)) == [(0, 80)]
+
+
 def test_a_vehicle_that_has_missed_its_breaks_window_leaves_when_the_break_would_be_over():
     day, new = with_van(line(), breaks=(Break((100, 110), 30),)), order("a", None, 50)
     route = verified(day, dispatcher(day).update(120, [new]).plan, new)
