@@ -5,7 +5,6 @@ folder when the solver or the tuner has changed.
 """
 
 import argparse
-import json
 from collections.abc import Callable
 from functools import partial
 from pathlib import Path
@@ -17,6 +16,7 @@ import tomli_w
 from benchmarks import rival_tuners
 from benchmarks.harness import ROOT, parallel_map, table, with_interval, write_results
 from benchmarks.in_memory import PLAIN, Bench
+from benchmarks.tuning_tasks import Cache
 from gga.solvers.parameter import Params
 from tuning.identity import config_id
 from tuning.search.trials import pairs_of
@@ -27,22 +27,6 @@ from tuning.workers.job import Job
 CLASS, WORK = "4d-mixed-wide-small", 0.03
 SEEDS = 2  # for each of 10 training and 20 test instances
 OURS, HALF, PAPER = "ours", "ours, half the runs", "the paper's protocol"
-
-
-class Cache(dict):
-    """A dict that appends each new entry to a file."""
-
-    def __init__(self, path: Path) -> None:
-        lines = path.read_text().split("\n") if path.exists() else []
-        super().__init__(json.loads(line) for line in lines if line.endswith("]"))
-        self._path = path
-
-    def keep(self, key: str, make: Callable[[], object]) -> object:
-        if key not in self:
-            self[key] = make()
-            with self._path.open("a") as file:
-                file.write("\n" + json.dumps([key, self[key]]))
-        return self[key]
 
 
 def study_of(seed: int, start: str) -> Study:

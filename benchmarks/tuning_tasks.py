@@ -8,7 +8,7 @@ from dataclasses import dataclass, replace
 from functools import cache, cached_property
 from pathlib import Path
 from runpy import run_path
-from typing import Any
+from typing import Any, ClassVar
 
 import generators
 import gga
@@ -53,6 +53,8 @@ class Cache(dict):
 class Task:
     """A solver on a generated class. Each study seed has training and test instances of its own."""
 
+    TEST_SEEDS: ClassVar[int]
+
     class_name: str
     requests: int | None = None
 
@@ -83,6 +85,7 @@ _generated = cache(generators.generate)
 
 class GgaTask(Task):
     WORK = 0.04
+    TEST_SEEDS = 3
 
     @property
     def name(self) -> str:
@@ -104,6 +107,7 @@ class PyvrpTask(Task):
     """The space and the model of examples/pyvrp. The limit is processor time, which other programs hardly disturb."""
 
     SECONDS = 0.05
+    TEST_SEEDS = 8
     FOLDER = ROOT / "examples" / "pyvrp"
 
     @property

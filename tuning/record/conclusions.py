@@ -34,6 +34,8 @@ def verdict_sentence(result: ClassResult) -> str:
     if result.gain.mean is None:
         return f"{keep}: {few}."
     saving = in_words(result.gain.mean, result.relative)
+    if result.same_as_start and result.verdict == "tuned":
+        saving += f" over {result.same_as_start[0]}"
     if result.gain.low is None:
         return f"{keep}: the best trial {saving}, but {few}."
     if any(result.held_out[approach].mean_unserved for approach in ("start", "tuned")):
@@ -51,9 +53,9 @@ def notes(result: ClassResult) -> Iterator[str]:
     if result.day_savings and result.chosen["tuned"].number:
         yield _days(result)
     for approach, gain in result.against.items():
-        told = approach in ("start", "tuned") or (approach == "default" and result.loses_to_default)
-        is_the_export = approach in result.same_as_start and result.verdict == "start"
-        if gain.mean is not None and not told and not is_the_export:
+        told = approach in ("start", "tuned", *result.same_as_start[:1])
+        warned = approach == "default" and result.loses_to_default
+        if gain.mean is not None and not told and not warned:
             rival = "random search" if approach == "random" else approach
             yield f"Against {rival}, the export {_standing(gain, result.relative)}."
     if result.unsolved:

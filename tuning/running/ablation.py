@@ -109,9 +109,9 @@ class _ClassAblation:
         path = await ablation.walk(self._space, start, export, self._scores, len(self._ordering))
         savings = await asyncio.gather(*(self._saving(params) for _, params in path))
         steps = []
-        for (names, _), saving in zip(path, savings, strict=True):
-            value = export[names[0]] if len(names) == 1 else [export[name] for name in names]
-            steps.append(Step(", ".join(names), value, saving))
+        for (names, params), saving in zip(path, savings, strict=True):
+            values = [params.get(name) for name in names]
+            steps.append(Step(", ".join(names), values[0] if len(names) == 1 else values, saving))
         self._store.put_notes(self._result.name, replace(self._notes, ablation=list(steps)))
         self.finished = True
 

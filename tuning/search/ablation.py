@@ -23,15 +23,19 @@ async def walk(
     """Each step's parameters, and the configuration that it leads to. The last is the winner.
 
     A step switches one parameter, unless no single switch is allowed and works: then it switches all that are left.
+    Those that it activates are named after it.
     """
     left = changed(start, winner)
-    path = []
+    path: list[tuple[tuple[str, ...], Params]] = []
     while left:
         rest = {name: value for name, value in start.items() if name in left or name not in winner}
         options = {name: space.complete(winner | rest | {name: winner[name]}) for name in left}
         allowed = {name: params for name, params in options.items() if space.allows(params)}
         name = await _best_of(allowed, scores, pairs) if len(left) > 1 else None
-        path.append(((name,), options[name]) if name else (tuple(left), winner))
+        names, params = ([name], options[name]) if name else (left, winner)
+        before = path[-1][1] if path else start
+        activated = [other for other in params if other not in before and other not in names]
+        path.append(((*names, *activated), params))
         left = [other for other in left if name and other != name]
     return path
 

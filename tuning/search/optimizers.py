@@ -21,16 +21,15 @@ if TYPE_CHECKING:
 XI, XI_DECAY = 0.1, 0.8
 """ξ of (35) in standard deviations, and its fall per trial. It ignores `trials`, so raising that changes no trial."""
 
-PROBE_EVERY = 3
+PROBE_EVERY = 2
 """One guided trial in so many keeps its distance from all earlier ones."""
 
 REFIT = 1.3
 """The kernel is fitted anew when the trials have grown by this factor. In between, only its data is new."""
 
 _MOST_MODELLED = 300
-LEAN = 0.0
-TOP = 3
-WARMTOP = 0.5
+_CENTRES = 3  # the best trials, around which candidates are sought
+_MIDDLE_WEIGHT = 0.5  # of the middle of the space beside a good warm trial, in the prior
 
 
 class RandomSearch:
@@ -77,7 +76,7 @@ class BayesianOptimization(RandomSearch):
             return model.expected_improvement(candidates, known.min(), XI * XI_DECAY**guided)
 
         rng = np.random.default_rng(seed)
-        centres = _best_first(model.points, -known)[:TOP]
+        centres = _best_first(model.points, -known)[:_CENTRES]
         if self.tuner.candidates == "uniform":
             candidates = self.space.draw(rng, 5000)
         elif guided % PROBE_EVERY == PROBE_EVERY - 1:
@@ -93,7 +92,7 @@ class BayesianOptimization(RandomSearch):
         """The new configuration with the best predicted score, or None if none is predicted to beat those tried."""
         model = self._model(done)
         known = model.mean(model.points)
-        centres = _best_first(model.points, -known)[:TOP]
+        centres = _best_first(model.points, -known)[:_CENTRES]
         candidates = self._climb(np.random.default_rng(seed), centres, lambda points: -model.mean(points), rounds=4)
         means = model.mean(candidates)
         ahead = means < known.min()
@@ -153,8 +152,7 @@ class BayesianOptimization(RandomSearch):
 def _promising_centre(done: Sequence[Entrant], points: Points, scores: Points) -> Points:
     """Where the optimum is expected before the model has a say: amid the warm trials that beat the start, if any."""
     good = np.array([entrant.warm for entrant in done]) & (scores < scores[0])
-    middle = 0.5 + LEAN * (points[0].clip(0, 1) - 0.5)
-    return (points[good].sum(axis=0) + WARMTOP * middle) / (good.sum() + WARMTOP)
+    return (points[good].sum(axis=0) + _MIDDLE_WEIGHT * 0.5) / (good.sum() + _MIDDLE_WEIGHT)
 
 
 def _best_first(points: Points, promise: Points) -> Points:

@@ -15,10 +15,7 @@ from threadpoolctl import ThreadpoolController
 from tuning.space import Points
 
 _THREADS = ThreadpoolController()
-_CURVATURE = 10.0  # of the prior mean: a corner is expected to be 2.5 standard deviations worse than the centre
-SCALE = 0.5
-AMP = 1.0
-PREC = 1.0
+_CURVATURE = 5.0  # of the prior mean: a corner is expected to be 1.25 standard deviations worse than the middle
 _MOST_FITTED = 100  # the kernel is fitted to no more points, so that a proposal stays quick in a long study
 
 
@@ -70,8 +67,8 @@ class Surrogate:
         kernel = WhiteKernel(0.05, (1e-5, 2.0))
         if fitted:
             # Distances in the unit cube grow with the root of its dimension, and so must the scales that we expect.
-            scales = np.full(dimensions, SCALE * np.sqrt(dimensions))
-            kernel += ConstantKernel(AMP, (0.02, 50.0)) * Matern(scales, (0.05, 100.0), nu=2.5)
+            scales = np.full(dimensions, 0.5 * np.sqrt(dimensions))
+            kernel += ConstantKernel(1.0, (0.02, 50.0)) * Matern(scales, (0.05, 100.0), nu=2.5)
         else:
             kernel += Matern(1.0, "fixed", nu=2.5)
         some = np.linspace(0, count - 1, min(count, _MOST_FITTED)).astype(int)
@@ -129,7 +126,7 @@ def _tamed(scores: Points, variances: Points) -> tuple[Points, Points]:
 
 def _most_probable(objective: Callable[..., Any], start: Points, bounds: Points) -> tuple[Points, float]:
     """Fit the kernel under log-normal priors about its start. A few dozen noisy trials cannot fix every scale alone."""
-    precision = PREC * np.ones(len(start))
+    precision = np.ones(len(start))
     precision[0] = 0.25  # the noise level, of which we know least
 
     def penalised(theta: Points) -> tuple[float, Points]:

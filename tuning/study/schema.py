@@ -158,6 +158,8 @@ def _problem(error: Mapping[str, Any]) -> str:
         mend = suggestion(key, _keys(table))
         return f"unknown key {place}; {mend}" + (f" ({key} itself belongs {homes[0]})" if homes else "")
     if error["type"] in ("model_type", "dict_type"):
+        if place == "space.forbidden":
+            return "forbidden belongs at the top of the file, before any table"
         return f"{place} should be a table, not {error['input']!r:.80}"
     if error["type"] == "list_type" and place == "classes":
         return "classes should be a list of tables; write [[classes]] with double brackets"

@@ -71,7 +71,7 @@ def test_a_path_goes_round_forbidden_combinations():
 
 def test_a_conditional_parameter_comes_with_the_switch_that_activates_it():
     path = steps(Rules(when={"c": Condition({"b": [1]})}), {"a": 0, "b": 0}, {"a": 0, "b": 1, "c": 1})
-    assert path == [(("b",), {"a": 0, "b": 1, "c": 1})]
+    assert path == [(("b", "c"), {"a": 0, "b": 1, "c": 1})]
 
 
 def test_a_study_of_another_version_has_a_status_but_no_ablation(tmp_path, capsys):

@@ -58,6 +58,8 @@ def _print_path(result: "ClassResult") -> None:
 
 
 def _shown(value: Any) -> str:
+    if isinstance(value, list):
+        return ", ".join(map(_shown, value))
     if isinstance(value, dict):
         return " ".join(f"{option} {weight:.2f}" for option, weight in value.items() if weight)
     return f"{value:.4g}" if isinstance(value, float) else str(value)
