@@ -5,7 +5,6 @@ import shlex
 import shutil
 import subprocess
 import sys
-import tomllib
 from pathlib import Path
 
 import pytest
@@ -16,6 +15,7 @@ import gga
 import tuning
 from tests.docs import parameter_tables
 from tuning import cli
+from tuning.study.loading import load_study
 
 ROOT = Path(__file__).parents[2]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
@@ -33,7 +33,8 @@ def commands(page):
 
 
 def run(arguments, folder):
-    subprocess.run([sys.executable, "-m", "tuning.cli", *arguments], cwd=folder, check=True, capture_output=True)
+    command = [sys.executable, "-m", "tuning.cli", *arguments]
+    return subprocess.run(command, cwd=folder, check=True, capture_output=True, text=True).stdout
 
 
 def test_the_parameter_tables_are_current():
@@ -73,11 +74,15 @@ def test_the_commands_and_the_configuration_on_the_solving_page_work(tmp_path):
 
 def test_the_way_from_order_sheets_to_a_tuned_plan_works(tmp_path):
     shutil.copytree(ROOT / "examples", tmp_path / "examples")
-    study = (tmp_path / "examples" / "carrier" / "study.toml").read_text()
-    assert tomllib.loads(blocks("docs/own-data.md", "toml")[0]) == tomllib.loads(study)
+    (example,) = load_study(tmp_path / "examples" / "carrier" / "study.toml").classes
+    assert (len(example.train), len(example.test)) == (10, 5)
+    page = (ROOT / "docs" / "own-data.md").read_text(encoding="utf-8")
     for arguments in commands("docs/own-data.md"):
-        run(arguments, tmp_path)
-    assert gga.load_config(tmp_path / "my-configs" / "weekdays.toml").tuned_for["class"] == "weekdays"
+        if arguments[0] == "init":
+            arguments[arguments.index("--minutes") + 1] = "0.05"
+        printed = run(arguments, tmp_path)
+        assert arguments[0] not in ("convert", "export") or printed in page
+    assert gga.load_config(tmp_path / "my-configs" / "orders.toml").tuned_for["class"] == "orders"
     assert re.search(r"\b\d\d:\d\d\b", (tmp_path / "plan.csv").read_text(encoding="utf-8"))
 
 
