@@ -71,8 +71,9 @@ class _Reader:
         hidden = []
         for row, raw in grid.rows:
             cells = {column: text_of(raw[at]) if at < len(raw) else "" for column, at in positions.items()}
-            if self._take_row(f"{sheet}row {row}", grid.title if heading else "", heading | cells):
-                hidden += [str(row)] * (row in grid.hidden)
+            is_stop = self._take_row(f"{sheet}row {row}", grid.title if heading else "", heading | cells)
+            if is_stop and row in grid.hidden:
+                hidden.append(str(row))
         if hidden:
             note(
                 self._path, f"{sheet}row {listed(hidden)}: hidden rows count like the others; delete a stop to drop it"

@@ -106,6 +106,9 @@ def propose(paths: Mapping[Layout, FilePath], mapping: Mapping[str, Names], by_n
         names = {
             column: name for column, name in mapping[layout.title].items() if column in header.positions or not name
         }
+        if header.faults:  # what an alias settled is shown too, so that the user checks the whole mapping
+            known = {column: header.names[at] for column, at in header.positions.items()}
+            names |= {column: name for column, name in known.items() if layout.column(name) != column}
         if header.faults or shared:
             names |= _chosen(guesses, layout.amount, shared)
         if names or header.faults:
@@ -179,7 +182,8 @@ def _chosen(guesses: Mapping[str, list[str]], amount: str, shared: Sequence[str]
 
 def _table(layout: Layout, names: Names, header: Header) -> str:
     """`header` is as it would be understood with these names."""
-    lines = tomli_w.dumps({layout.title: names}).splitlines()
+    in_sheet_order = sorted(names, key=lambda column: header.positions.get(column, len(header.names)))
+    lines = tomli_w.dumps({layout.title: {column: names[column] for column in in_sheet_order}}).splitlines()
     lines += [f'# {column} = "?"  (needed: name your column, and take out the #)' for column in header.missing]
     if header.unused:
         lines.append(f"# Not used: {listed([quote(name) for name in header.unused.values()], most=30)}")

@@ -58,6 +58,7 @@ class Sheet:
             self.warnings.append(f"row {self.records.pop().row} is taken as a total, and is not used")
 
     def where(self, record: Record, column: str) -> str:
+        """A cell as a message names it: `row 2 (id 'a'), quantity`."""
         name = self.text(record, "id")
         return f"row {record.row}{f' (id {quote(name)})' if name else ''}, {column}"
 
@@ -100,6 +101,7 @@ class Sheet:
         return int(value)
 
     def flag(self, record: Record, column: str) -> bool:
+        """Yes or no; an empty cell is no."""
         word = self.text(record, column).casefold()
         if word and word not in _YES + _NO:
             self.complain(record, column, f"{quote(self.text(record, column))} is neither yes nor no")
@@ -107,7 +109,7 @@ class Sheet:
 
     def time(self, column: str, cell: object) -> Moment | float:
         """A cell, or a part of one, as a number or a time by the clock. Raises ValueError if it is neither."""
-        decimals, calendar = self._tentative if column in self.header.tentative else self._firm
+        decimals, calendar = self._readers_of(column)
         return decimals.number(column, cell) if is_numeral(cell) else calendar.moment(cell)
 
     def span(self, column: str, cell: object) -> float:
@@ -118,6 +120,7 @@ class Sheet:
         return value.minutes if isinstance(value, Moment) else value
 
     def duration(self, record: Record, column: str, default: float = 0.0) -> float:
+        """A whole cell as a `span`."""
         if column in record.cells:
             try:
                 return self.span(column, record.cells[column])
@@ -126,7 +129,11 @@ class Sheet:
         return default
 
     def decimals(self, column: str) -> Decimals:
-        return (self._tentative if column in self.header.tentative else self._firm)[0]
+        """What reads the numbers of a column."""
+        return self._readers_of(column)[0]
+
+    def _readers_of(self, column: str) -> tuple[Decimals, Calendar]:
+        return self._tentative if column in self.header.tentative else self._firm
 
     def infos(self) -> list[dict[str, str]]:
         """For each record, its texts by name: the `info` columns, and every column that is not otherwise used."""

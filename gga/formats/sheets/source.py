@@ -3,7 +3,7 @@
 from collections.abc import Collection, Sequence
 
 from gga.errors import InputError
-from gga.formats.sheets.columns import FLEET, ORDERS, PLANAR, Layout
+from gga.formats.sheets.columns import FLEET, MATRIX, ORDERS, PLANAR, Layout, letters
 from gga.formats.sheets.header import Header, is_plain, named_columns
 from gga.formats.sheets.mapping import Names
 from gga.formats.tables.grid import MAX_COLUMNS, Grid, Likeness, Row, clean, text_of
@@ -14,6 +14,7 @@ from gga.model.validate import LIMITS, Part, too_many
 
 _PLAIN = 1000  # the likeness that a header gains by needing no alias and no mapping
 _MOST_REMARKS = 20
+_MERGED = "the cell is merged with one above"
 
 
 class UnknownColumns(InputError):
@@ -38,6 +39,8 @@ class Source:
             grid = self._only_one(grids, likeness)
             self._names, self.separator = grid.names, grid.separator
             self.is_plain = is_plain(self._names, layout)
+            if not self.is_plain:
+                _refuse_other_tables(path, self._names)
             header = self.header()
             self._refuse_faults(header, grid.header[0])
             self.rows = self._data_rows(grid, header, problems)
@@ -45,6 +48,7 @@ class Source:
         self._tell_of_the_unseen(grid, header)
 
     def header(self, aside: Collection[str] = ()) -> Header:
+        """The header as it is understood without the columns in `aside`."""
         return Header(self._names, self.layout, self._mapping, by_name=self._by_name, aside=aside)
 
     def unmerge(self) -> bool:
@@ -53,7 +57,7 @@ class Source:
         self.rows = [
             (row, ["" if at in merged.get(row, ()) else cell for at, cell in enumerate(raw)]) for row, raw in self.rows
         ]
-        self.warnings = [text for text in self.warnings if "merged" not in text]
+        self.warnings = [text for text in self.warnings if _MERGED not in text]
         return bool(merged)
 
     @staticmethod
@@ -128,7 +132,7 @@ class Source:
         for column in header.amounts:
             if shared := [str(row) for row, filled in self._merged.items() if header.positions[column] in filled]:
                 done = "each of its rows gets the whole amount; if they share it, give each its part"
-                self.warnings.append(f"row {listed(shared)}, {column}: the cell is merged with one above, and {done}")
+                self.warnings.append(f"row {listed(shared)}, {column}: {_MERGED}, and {done}")
 
 
 def _likeness(layout: Layout, mapping: Names) -> Likeness:
@@ -146,13 +150,24 @@ def _likeness(layout: Layout, mapping: Names) -> Likeness:
     return likeness
 
 
+def _refuse_other_tables(path: FilePath, names: Sequence[str]) -> None:
+    """A plan has a place and a load in each row, and so could pass for orders."""
+    own = set(map(letters, names))
+    if own.issuperset(("stop", "request", "action")):
+        raise InputError(f"{path}: is a plan, but an instance is needed here; name the orders first")
+    if own == set(MATRIX.basic):
+        raise InputError(f"{path}: is a table of legs; name the orders first, and this with --matrix")
+
+
 def _no_header(path: FilePath, layout: Layout) -> InputError:
     other = FLEET if layout is ORDERS else ORDERS
     names = header_names(path, _likeness(other, {}))
     if any(map(other.is_amount, filter(None, map(other.column, names)))):
         kind = "a fleet" if layout is ORDERS else "orders"
         return InputError(f"{path}: is a table of {kind}; name the orders first, and the fleet with --fleet")
-    if not header_names(path, lambda cells: any(map(text_of, cells))):
+    names = header_names(path, lambda cells: sum(bool(text_of(cell)) for cell in cells))
+    if not names:
         return InputError(f"{path}: the table is empty; save it again")
+    _refuse_other_tables(path, names)
     columns = ", ".join(["id", layout.amount, *layout.coordinates(PLANAR)[:2]])
     return UnknownColumns(f"{path}: no header of the {layout.title} table was found; a row must name {columns}, …")

@@ -13,7 +13,7 @@ MAX_UNPACKED = 60_000_000  # bytes; a sheet of 5,000 orders has a twentieth of t
 _MAX_PARTS = 20_000
 
 # The effort of parsing is counted in elements of a sheet, of which openpyxl reads some 250,000 a second. A real
-# workbook holds less than one for each byte of its file, so effort may grow with the file, and no faster.
+# workbook holds at most about one for each byte of its file, so effort may grow with the file, and no faster.
 _EFFORT_OF_ANY_FILE = 250_000
 _EFFORT_A_BYTE = 3
 _EFFORT_OF_A_STYLE = 5  # and of any other element outside the cells, each of which becomes an object

@@ -65,7 +65,7 @@ def test_own_names_are_refused_with_a_mapping_that_gives_the_clean_day(save, ref
     said = refusal("own_names.csv", read=case)
     assert "table of a fleet" not in said
     pasted = said[said.index("format = ") :]
-    assert tomllib.loads(pasted)["orders"]["quantity"] == "Weight (kg)"
+    assert tomllib.loads(pasted)["orders"].items() >= {"quantity": "Weight (kg)", "delivery_lat": "Latitude"}.items()
     instance = case("own_names.csv", columns=save(pasted, "columns.toml"))
     assert instance.requests[0].info == {"Customer": "Shop A1"}
     assert replace(instance, requests=tuple(replace(each, info={}) for each in instance.requests)) == case("clean.csv")

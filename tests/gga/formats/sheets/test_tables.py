@@ -265,6 +265,8 @@ FAULTS = [
     (with_column("Quantity"), "row 1: duplicate column"),
     (changed("quantity", ""), "row 1: the column 'quantity' is missing"),
     (FLEET, "is a table of a fleet"),
+    ("route,vehicle,stop,request,action,x,y,load\n1,van,1,a,delivery,3,4,0\n", "is a plan, but an instance"),
+    ("from,to,distance,duration\na,b,1,2\n", "is a table of legs"),
     ("name,address\nSmith,Mill Lane\n", "no header of the orders table"),
     (brief("quantity", *["1"] * 5001), "row 5002: too many requests"),
     (workbook(ROWS)[:-100], "damaged or cut-off workbook"),
