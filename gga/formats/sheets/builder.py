@@ -109,7 +109,8 @@ class Builder:
     def _is_open(self, record: Record, column: str) -> bool:
         word = self.fleet.text(record, column)
         if word and word.casefold() not in (*_OPEN, "depot"):
-            self.fleet.complain(record, column, f"is {quote(word)}; write open for a route without one, or depot")
+            mend = f"write open for a route without one, or depot; a time goes under shift_{column}"
+            self.fleet.complain(record, column, f"is {quote(word)}; {mend}")
         return word.casefold() in _OPEN
 
     def _speed(self, record: Record) -> float:

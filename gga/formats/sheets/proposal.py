@@ -133,7 +133,9 @@ def _proposal(path: FilePath, layout: Layout, mapping: Names, by_name: bool) -> 
 
     header = Header(header_names(path, likeness), layout, mapping, by_name=by_name)
     guesses: dict[str, list[str]] = {}
-    for name in header.unused.values():
+    # Among names of the user's own, Start and End are far likelier the shift than our columns for an open route.
+    ends = [header.names[header.positions[column]] for column in ("start", "end") if column in header.tentative]
+    for name in [*header.unused.values(), *(ends if header.faults else ())]:
         column = _guess(name, layout)
         is_open = column not in header.positions and not (column == layout.amount and header.amounts)
         if column and is_open and mapping.get(column) != "" and (by_name or not column.endswith("location")):

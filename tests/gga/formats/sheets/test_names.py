@@ -98,7 +98,7 @@ def test_the_proposal_covers_both_sheets_and_names_shared_amounts(save):
         "Auftragsnummer;Kunde;Gewicht (kg);Paletten;Abholung Breite;Abholung Länge;Breitengrad;Längengrad;Von;Bis\n"
         "7;Müller;300;2;52,1;9,1;52,2;9,2;08:00;12:00\n"
     )
-    fleet = "Kennzeichen,Nutzlast,Paletten,Depot lat,Depot long,km/h,Beginn,Ende\nH-AB 1,900,4,52,9,50,06:00,18:00\n"
+    fleet = "Kennzeichen,Nutzlast,Paletten,Depot lat,Depot long,km/h,Start,Ende\nH-AB 1,900,4,52,9,50,06:00,18:00\n"
     paths = save(orders, "orders.csv"), save(fleet, "fleet.csv")
     instance = gga.read_instance(*paths, columns=tomllib.loads(gga.propose_columns(*paths)))
     (request,), (vehicle,) = instance.requests, instance.vehicles
