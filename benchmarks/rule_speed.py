@@ -1,0 +1,139 @@
+"""What a carrier's rules cost in speed: nothing where they are not used, and little where they are."""
+
+import argparse
+import json
+import os
+import subprocess
+import sys
+import time
+from dataclasses import replace
+from pathlib import Path
+from statistics import geometric_mean
+
+import gga
+from benchmarks.harness import ROOT, data_files, table, verdict, write_results
+from benchmarks.runs import generated_file
+from gga.model.instance import Break
+from gga.solvers.solve import warm_up
+
+CLASSES = ("4d-mixed-tight-small", "4d-random-wide-large", "9d-clustered-wide-small", "9d-mixed-tight-large")
+PUBLIC = ("100/lr104", "100/lrc204", "400/lr1_4_2")
+MOST_SLOWER, MOST_TIMES = 3.0, 2.5
+STEPS = ("move.strings", "move.trade", "move.close_route")
+
+# Run by either checkout, so it uses only what 0.1.0 has. It solves once for each line that it reads.
+SOLVER = """
+import json, sys, time, gga
+for line in sys.stdin:
+    file, config, work = json.loads(line)
+    instance = gga.read_instance(file)
+    began = time.process_time()
+    plan = gga.solve(instance, config, budget=gga.Budget(work=work))
+    print(json.dumps([time.process_time() - began, plan.cost]), flush=True)
+"""
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(prog="python -m benchmarks.rule_speed", description=__doc__)
+    parser.add_argument("released", type=Path, help="a checkout of 0.1.0")
+    parser.add_argument("--work", type=float, default=0.3)
+    parser.add_argument("--repeats", type=int, default=7)
+    arguments = parser.parse_args()
+    if not (arguments.released / "gga" / "__init__.py").is_file():
+        parser.error(f"{arguments.released} is no checkout of ggatune")
+    files = [*map(generated_file, CLASSES), *(data_files(f"li_lim/{name}.txt")[0] for name in PUBLIC)]
+    warm_up()
+    write_results(
+        "rule_speed",
+        "The speed of a carrier's rules",
+        f"Processor time on one thread at work {arguments.work:g}. Each figure is the fastest of {arguments.repeats} "
+        "identical runs, taken in turn with those that it is compared with.",
+        "## Without rules",
+        f"A whole call of `solve`, against release 0.1.0. The target is at most {MOST_SLOWER:g}% slower.",
+        plain_table(files, arguments.released.resolve(), arguments.work, arguments.repeats),
+        "## With rules",
+        "A step of `default`, on the same days with a second capacity, a limit on duration, a wage and a break "
+        f"(`with_rules`). The target is at most {MOST_TIMES:g} times the time. Set partitioning is switched off.",
+        ruled_table(files, gga.Budget(work=arguments.work), arguments.repeats),
+    )
+
+
+def plain_table(files: list[Path], released: Path, work: float, repeats: int) -> str:
+    rows, ratios = [], []
+    with start_solver(released) as old, start_solver(ROOT) as new:
+        for file in files:
+            for config in ("default", "alns"):
+                pairs = [[ask(solver, file, config, work) for solver in (old, new)] for _ in range(repeats)]
+                (before, old_cost), (now, new_cost) = map(min, zip(*pairs, strict=True))
+                ratios.append(now / before)
+                same = "yes" if abs(new_cost - old_cost) < 1e-6 else "no"
+                rows.append([file.stem, config, f"{before:.3f}", f"{now:.3f}", f"{100 * (ratios[-1] - 1):+.1f}", same])
+    slower = 100 * (geometric_mean(ratios) - 1)
+    headers = ["Instance", "Preset", "0.1.0, s", "Now, s", "Slower, %", "Same cost"]
+    return f"{table(headers, rows)}\n\nGeometric mean: {slower:+.1f}%. Met: {verdict(slower <= MOST_SLOWER)}."
+
+
+def start_solver(checkout: Path) -> subprocess.Popen[str]:
+    environment = os.environ | {"PYTHONPATH": str(checkout), "OMP_NUM_THREADS": "1", "OPENBLAS_NUM_THREADS": "1"}
+    command = [sys.executable, "-c", SOLVER]
+    pipe = subprocess.PIPE
+    return subprocess.Popen(command, cwd=checkout, env=environment, stdin=pipe, stdout=pipe, text=True)
+
+
+def ask(solver: subprocess.Popen[str], file: Path, config: str, work: float) -> tuple[float, float]:
+    """The seconds and the cost of one solve."""
+    assert solver.stdin and solver.stdout
+    print(json.dumps([str(file.resolve()), config, work]), file=solver.stdin, flush=True)
+    seconds, cost = json.loads(solver.stdout.readline())
+    return seconds, cost
+
+
+def ruled_table(files: list[Path], budget: gga.Budget, repeats: int) -> str:
+    rows = []
+    for file in files:
+        day = gga.read_instance(file)
+        pairs = [[pace(instance, budget) for instance in (day, with_rules(day))] for _ in range(repeats)]
+        (plain, plain_unit), (ruled, ruled_unit) = map(min, zip(*pairs, strict=True))
+        times = [f"{1e6 * plain:.1f}", f"{1e6 * ruled:.1f}", f"{ruled / plain:.2f}"]
+        met = verdict(ruled <= MOST_TIMES * plain)
+        rows.append([file.stem, *times, met, f"{plain_unit:.2f}", f"{ruled_unit:.2f}"])
+    units = ["Seconds per unit of work", "The same with rules"]
+    return table(["Instance", "Step, µs", "With rules, µs", "Times", "Met", *units], rows)
+
+
+def pace(instance: gga.Instance, budget: gga.Budget) -> tuple[float, float]:
+    """The seconds that a step takes, and those that a unit of work takes."""
+    config = gga.load_config().with_params({"partition_share": 0})
+    began = time.process_time()
+    search = gga.solve(instance, config, budget=budget).search
+    seconds = time.process_time() - began
+    steps = sum(search["operators"][name]["uses"] for name in STEPS if name in search["operators"])
+    return seconds / steps, seconds / search["work"]
+
+
+def with_rules(day: gga.Instance) -> gga.Instance:
+    """The day with pallets beside its quantities, and a working day like nine hours in twelve with a lunch break.
+
+    The wage makes an hour of driving twice as dear. Each request takes one to three pallets of a vehicle's twelve.
+    """
+
+    def ruled(vehicle: gga.Vehicle) -> gga.Vehicle:
+        opens, closes = vehicle.shift
+        hour = (closes - opens) / 12
+        return replace(
+            vehicle,
+            capacity={"kg": vehicle.capacity, "pallets": 12},
+            max_duration=9 * hour,
+            cost_per_time=vehicle.cost_per_distance * vehicle.speed,
+            breaks=(Break((opens + 5 * hour, opens + 7 * hour), 0.75 * hour),),
+        )
+
+    requests = [
+        replace(request, quantity={"kg": request.quantity, "pallets": 1 + number % 3})
+        for number, request in enumerate(day.requests)
+    ]
+    return replace(day, vehicles=tuple(map(ruled, day.vehicles)), requests=tuple(requests))
+
+
+if __name__ == "__main__":
+    main()
