@@ -2,7 +2,7 @@
 
 from math import inf
 
-from gga.kernel.chance import apply, below, shuffle
+from gga.kernel.chance import apply, below, happens, shuffle
 from gga.kernel.insertion import scan_all, scan_fleet, scan_route
 from gga.kernel.native.jit import call_at, inline, kernel
 from gga.kernel.operators import Construction, Group
@@ -10,6 +10,7 @@ from gga.kernel.plans import finish_assembly, start_assembly
 from gga.kernel.repair import end_boldness, insert_by_regret, insert_in_order
 from gga.kernel.routes import place, unlist
 from gga.kernel.state import NONE, Search
+from gga.kernel.rules.tandem import may_need_tandems, start_tandem
 
 
 @kernel
@@ -66,6 +67,8 @@ def construct(search: Search) -> None:
     finish_assembly(search, start_assembly(search))
     shuffle(search, routes.pending, 0, routes.waiting)
     search.ranked, search.bold = search.problem.has_tiers, search.problem.has_prizes
+    if may_need_tandems(search) and happens(search, 0.5):
+        start_tandem(search)
     method = _next_method(search)
     apply(search, Group.construction, method)
     if method == Construction.best:

@@ -12,6 +12,7 @@ from gga.kernel.prizes import retry_near, venture
 from gga.kernel.rollback import begin, commit, roll_back
 from gga.kernel.routes import dissolve
 from gga.kernel.state import NONE, Search
+from gga.kernel.rules.tandem import may_need_tandems, start_tandem
 from gga.kernel.strings import line_up, recreate, remove_strings
 from gga.kernel.trade import trade_at_random, trade_down
 
@@ -26,6 +27,9 @@ RETRIED = 6
 
 LONGEST_CLOSED = 40
 """The most stops of a route that a step closes."""
+
+TANDEMS = 0.1
+"""Chance that a step tries to start a route with two requests, where they may need each other."""
 
 VENTURING, VENTURES_SHARE = 0.2, 0.15
 """With prizes: the chance that a step is a venture, as long as ventures have had less than this share of the work."""
@@ -73,6 +77,8 @@ def _step(search: Search, centre: int, heat: float) -> bool:
     if mixed and backup.touched > 0 and happens(search, settings.trade_rate):
         move = Move.trade
         trade_at_random(search, backup.slots[below(search, backup.touched)])
+    if may_need_tandems(search) and happens(search, TANDEMS) and start_tandem(search):
+        first = max(0, first - 2)
 
     accepted = recreate(search, line_up(search, first), threshold)
     if not accepted:

@@ -15,6 +15,7 @@ from gga.kernel.ranking import sort
 from gga.kernel.routes import place, unlist
 from gga.kernel.stakes import draw_ranking, precedence, worth
 from gga.kernel.state import NONE, Search
+from gga.kernel.rules.tandem import may_need_tandems, start_tandem
 
 DEEPEST = 4
 """The highest k of a regret-k that does not look at all routes."""
@@ -156,6 +157,8 @@ def insert_by_regret(search: Search, depth: int, noise: float, tabu: bool) -> No
 @kernel
 def repair(search: Search, option: int, noise: float, tabu: bool) -> None:
     """Put the pending requests back by one of `Repair`."""
+    if may_need_tandems(search) and happens(search, 0.5):
+        start_tandem(search)
     draw_ranking(search)
     search.bold = search.problem.has_prizes and happens(search, BOLD)
     if option == Repair.random_order:

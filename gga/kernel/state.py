@@ -148,6 +148,7 @@ class Problem(Struct):
     has_tiers: int  # whether priorities or prizes put some requests before others
 
     has_rules: int  # whether routes are judged by `gga.kernel.rules`; if not, the rest is empty
+    metric: int  # whether no stop is a shortcut, so that what no vehicle can serve alone, none can serve at all
     has_gaps: int  # whether any stop has several windows
     has_preloads: int
     rounding: float  # how far a route that was found legal may seem to break a rule when it is summed another way
@@ -196,6 +197,8 @@ class Scan(Struct):
     request: int
     slot: int
     best: float  # what it must cost less than
+    on_the_road: float  # of that, what the best position's detour and driving cost
+    scheduling: int  # whether a position is scheduled before it is taken, or the profile is trusted
     rate: float
     driving_rate: float
     wage: float

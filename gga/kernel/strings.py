@@ -89,6 +89,16 @@ def _charged_cost(search: Search) -> float:
     return search.routes.cost + search.problem.route_charge * search.routes.counted
 
 
+@inline
+def _drop_hopeless(search: Search, count: int) -> int:
+    """Take the requests that no vehicle can serve out of the line, and return how many are left."""
+    kept = 0
+    for i in range(count):
+        search.items[kept] = search.items[i]
+        kept += search.problem.requests[search.items[i]].cheapest_alone < inf
+    return kept
+
+
 @kernel
 def recreate(search: Search, count: int, threshold: float) -> bool:
     """Insert the requests that are lined up, and say whether the fitness stays below a threshold.
@@ -97,6 +107,8 @@ def recreate(search: Search, count: int, threshold: float) -> bool:
     """
     routes, near = search.routes, search.settings.near_routes
     allowance = threshold - fitness(search)
+    if search.problem.metric:
+        count = _drop_hopeless(search, count)
     for i in range(count):
         allowance += penalty(search, search.items[i]) + search.problem.refund
     forced = below(search, count + 1) if search.problem.has_prizes and happens(search, FORCING) else 0

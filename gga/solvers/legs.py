@@ -16,7 +16,7 @@ T = TypeVar("T")
 
 NEIGHBOURS = 128
 _BLOCK = 256  # rows of a matrix that are worked on at once
-_SHORTCUT_CELLS = 2_000_000
+_SAMPLE = 126  # places among which shortcuts are looked for
 
 
 @dataclass(frozen=True)
@@ -33,6 +33,8 @@ class Legs:
     time_shortcut: float
     longest: float
     longest_time: float
+    metric: bool
+    """Whether the triangle inequality is known to hold."""
 
 
 def build_legs(instance: Instance) -> Legs:
@@ -40,7 +42,8 @@ def build_legs(instance: Instance) -> Legs:
     index: dict[str | None, int] = {place.id: i for i, place in enumerate(instance.locations)}
     distance, time = matrices(instance)
     longest, longest_time = _for_both(lambda matrix: float(matrix.max(initial=0)), distance, time)
-    if longest == math.inf:
+    complete = longest < math.inf
+    if not complete:
         roads = np.isfinite(distance)
         longest, longest_time = _for_both(lambda matrix: float(matrix.max(initial=0, where=roads)), distance, time)
         distance, time = _for_both(lambda matrix: np.where(roads, matrix, NO_ROAD), distance, time)
@@ -51,7 +54,8 @@ def build_legs(instance: Instance) -> Legs:
         distance, time = _for_both(lambda matrix: np.pad(matrix, (0, 1)), distance, time)
     distance, time = _for_both(lambda matrix: np.require(matrix, np.float64, "C"), distance, time)
     distance_back, time_back = _for_both(_transposed, distance, time) if given else (distance, time)
-    return Legs(index, distance, time, distance_back, time_back, shortcut, time_shortcut, longest or 1.0, longest_time)
+    metric = not given or (complete and shortcut == time_shortcut == 0 and len(distance) <= _SAMPLE)
+    return Legs(index, distance, time, distance_back, time_back, shortcut, time_shortcut, longest or 1.0, longest_time, metric)
 
 
 def _for_both(function: Callable[[Array], T], distance: Array, time: Array) -> tuple[T, T]:
@@ -70,8 +74,7 @@ def _shortcut(matrix: Array) -> float:
     A large matrix is sampled. Too low a figure can only hide a position from the search, never admit a wrong one.
     """
     size = len(matrix)
-    side = max(1, min(size, round(_SHORTCUT_CELLS ** (1 / 3))))
-    sample = np.linspace(0, size - 1, min(size, side)).astype(int)
+    sample = np.linspace(0, size - 1, min(size, _SAMPLE)).astype(int)
     part = matrix[np.ix_(sample, sample)]
     direct = np.where(part < NO_ROAD, part, 0.0)
     saving = max((float((direct - part[:, via, None] - part[via]).max()) for via in range(len(part))), default=0.0)

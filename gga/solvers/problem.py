@@ -67,6 +67,7 @@ def build_problem(instance: Instance, objective: Objective) -> Problem:
         idle_cost=float(np.dot(kinds["fixed"] - kinds["opening"], kinds["count"])),
         penalty=penalty + 2 * route_charge,
         route_charge=route_charge,
+        metric=ruled and legs.metric,
         has_prizes=bool(prizes),
         has_tiers=bool(stakes["priority"].any()) or 0 < len(prizes) < len(requests),
         **(rule_tables(instance, requests, latest_opening) if ruled else no_rule_tables()),

@@ -9,4 +9,5 @@ without changing the plan, it writes that into the trial slot and calls `pricing
 - `schedule`: the shortest duration, with the breaks and the gaps.
 - `pricing`: whether a whole route is legal, and what it costs.
 - `positions`: the cheapest position for a request, bounded by the profile and scheduled only if it may be the best.
+- `tandem`: a route for two requests that need each other.
 """

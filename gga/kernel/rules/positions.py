@@ -10,7 +10,7 @@ from math import inf
 from gga.kernel import work
 from gga.kernel.chance import blinks
 from gga.kernel.native.jit import inline, kernel
-from gga.kernel.rules.pricing import least_duration, schedule, write_with
+from gga.kernel.rules.pricing import SAME_DURATION, least_duration, schedule, write_with
 from gga.kernel.rules.profile import has_gaps, look_back, need_profile, sure_breaks
 from gga.kernel.state import FOREVER, NONE, Scan, Search
 
@@ -22,13 +22,54 @@ def scan_under_rules(search: Search, request: int, slot: int, bound: float) -> f
     goods = problem.requests[request]
     if route.size + 1 + goods.paired > problem.kinds[route.kind].max_stops:
         return inf
+    begin = _first_in_time(search, request, slot)
+    if begin == NONE:
+        return inf
     need_profile(search, slot)
     _prepare(search, request, slot, bound)
-    if goods.paired:
-        _scan_pair(search, request, slot)
-    else:
-        _scan_single(search, request, slot)
+    unsure = _needs_schedule(search)
+    earlier = search.found_slot, search.found_pickup, search.found_delivery, search.found_duration
+    scan.scheduling = False
+    _scan(search, begin)
+    if unsure and scan.best < bound:
+        # The profile's duration is mostly the true one, so at first only the position that looks best is scheduled.
+        hoped = search.found_duration
+        pickup, delivery = search.found_pickup, search.found_delivery
+        search.found_slot, search.found_pickup, search.found_delivery, search.found_duration = earlier
+        scan.best, scan.scheduling = bound, True
+        duration = _take(search, pickup, delivery, scan.on_the_road, hoped)
+        if duration == inf or (scan.wage > 0 and duration > hoped + SAME_DURATION):
+            _scan(search, begin)
     return scan.best if scan.best < bound else inf
+
+
+@inline
+def _first_in_time(search: Search, request: int, slot: int) -> int:
+    """The first visit after which the request's first stop may be on time, or NONE. Most routes have none."""
+    problem, visits, route = search.problem, search.routes.visits, search.routes.table[slot]
+    stop, pace = problem.stops[2 * request], problem.kinds[route.kind].pace
+    to_stop, slack = problem.time_back[stop.location], problem.time_shortcut * pace
+    i, last = route.first, route.first + route.size
+    while i <= last and visits[i + 1].latest < stop.opens + stop.service - slack:
+        i += 1
+    skipped, found = i, NONE
+    while found == NONE and i <= last and visits[i].departure <= stop.closes:
+        begins = max(visits[i].departure + to_stop[visits[i].location] * pace, stop.opens)
+        onward = problem.time[stop.location, visits[i + 1].location] * pace
+        goes_on = begins + stop.service + onward <= visits[i + 1].latest + slack or onward > FOREVER
+        if begins <= stop.closes and goes_on:
+            found = i
+        i += 1
+    search.work += work.COPY * (skipped - route.first) + work.RULED_POSITION * (i - skipped + 1)
+    return found
+
+
+@inline
+def _scan(search: Search, begin: int) -> None:
+    if search.problem.requests[search.scan.request].paired:
+        _scan_pair(search, begin)
+    else:
+        _scan_single(search, begin)
 
 
 @inline
@@ -73,78 +114,94 @@ def _has_room(search: Search, index: int) -> bool:
     return fits
 
 
-@inline
-def _scan_single(search: Search, request: int, slot: int) -> None:
+@kernel
+def _next_promising(search: Search, begin: int) -> int:
+    """The first visit from `begin` on after which the request's first stop is on time and may pay, or NONE."""
+    problem, visits, scan = search.problem, search.routes.visits, search.scan
+    route, stop = search.routes.table[scan.slot], problem.stops[2 * scan.request]
+    pace, s = problem.kinds[route.kind].pace, stop.location
+    to_stop, from_stop = problem.distance_back[s], problem.distance[s]
+    time_to_stop, time_from_stop = problem.time_back[s], problem.time[s]
+    paired = problem.requests[scan.request].paired
+    shortcut, slack = (problem.shortcut, problem.time_shortcut * pace) if paired else (0.0, 0.0)
+    i, last, found = begin, route.first + route.size, NONE
+    while i <= last and visits[i].departure <= stop.closes:
+        here, there = visits[i], visits[i + 1]
+        approach, onward = time_to_stop[here.location] * pace, time_from_stop[there.location] * pace
+        detour = to_stop[here.location] + from_stop[there.location] - here.leg
+        # Where no road leads on from a pickup, one may yet lead on by way of the delivery.
+        no_road = onward > FOREVER
+        if _may_pay(scan, detour - shortcut, approach + onward - here.drive - slack) | no_road:
+            begins = max(here.departure + approach, stop.opens)
+            if (begins <= stop.closes) & ((begins + stop.service + onward <= there.latest + slack) | no_road):
+                found = i
+                break
+        i += 1
+    search.work += work.RULED_POSITION * (i + 1 - begin)
+    return found
+
+
+@kernel
+def _scan_single(search: Search, begin: int) -> None:
     """For goods that are on board from the start, or to the end."""
-    problem, visits, route = search.problem, search.routes.visits, search.routes.table[slot]
-    stop, pace = problem.stops[2 * request + 1], problem.kinds[route.kind].pace
-    stays, s = problem.requests[request].stays, stop.location
-    first, last = route.first, route.first + route.size
-    if stays:
-        first = last + 1
-        while first > route.first and _has_room(search, first - 1):
-            first -= 1
-    tried = 0
-    for j in range(first, last + 1):
-        here, there = visits[j], visits[j + 1]
-        if here.departure > stop.closes or not (stays or _has_room(search, j)):
-            break
-        tried += 1
+    problem, visits, scan = search.problem, search.routes.visits, search.scan
+    route, s = search.routes.table[scan.slot], problem.stops[2 * scan.request].location
+    pace, last = problem.kinds[route.kind].pace, route.first + route.size
+    end = last + 1
+    if not scan.roomy and problem.requests[scan.request].stays:
+        while end > begin and _has_room(search, end - 1):
+            end -= 1
+        begin, end = end, last + 1
+    elif not scan.roomy:
+        end = route.first
+        while end <= last and _has_room(search, end):
+            end += 1
+    j = _next_promising(search, begin) if begin < end else NONE
+    while j != NONE and j < end:
+        here, there, before = visits[j], visits[j + 1], search.profiles.visits[j]
         approach = problem.time_back[s, here.location] * pace
         delay = approach + problem.time[s, there.location] * pace - here.drive
         detour = problem.distance_back[s, here.location] + problem.distance[s, there.location] - here.leg
-        if _may_pay(search.scan, detour, delay) and stop.opens <= there.latest:
-            before = search.profiles.visits[j]
+        if _may_pay(scan, detour, delay):
             arrival = here.departure + approach
             _offer(search, route.first, j, before.busy + approach, arrival, before.leave_by, detour, delay)
-    search.work += work.RULED_POSITION * tried
+        j = _next_promising(search, j + 1)
 
 
-@inline
-def _scan_pair(search: Search, request: int, slot: int) -> None:
+@kernel
+def _scan_pair(search: Search, begin: int) -> None:
     """Each position of the pickup, with the delivery right after it and then at each later position."""
-    problem, visits, route, scan = search.problem, search.routes.visits, search.routes.table[slot], search.scan
-    goods, pickup, pace = problem.requests[request], problem.stops[2 * request], problem.kinds[route.kind].pace
-    p, d = pickup.location, problem.stops[2 * request + 1].location
-    slack = problem.time_shortcut * pace
-    first, last = route.first, route.first + route.size
+    problem, visits, scan = search.problem, search.routes.visits, search.scan
+    goods, pace = problem.requests[scan.request], problem.kinds[search.routes.table[scan.slot].kind].pace
+    pickup, delivery = problem.stops[2 * scan.request], problem.stops[2 * scan.request + 1]
+    p, d = pickup.location, delivery.location
+    i, reach = _next_promising(search, begin), NONE
+    while i != NONE:
+        if _has_room(search, i):
+            here, there, before = visits[i], visits[i + 1], search.profiles.visits[i]
+            approach = problem.time_back[p, here.location] * pace
+            departure = max(here.departure + approach, pickup.opens) + pickup.service
+            busy = before.busy + approach + pickup.service
+            leave_by = min(before.leave_by, pickup.closes - before.busy - approach)
+            detour, delay = problem.distance_back[p, here.location] - here.leg, approach - here.drive
 
-    begin = first
-    while begin <= last and visits[begin + 1].latest < pickup.opens + pickup.service - slack:
-        begin += 1
-    tried, reach = 0, NONE
-    for i in range(begin, last + 1):
-        here, there = visits[i], visits[i + 1]
-        if here.departure > pickup.closes:
-            break
-        tried += 1
-        approach, onward = problem.time_back[p, here.location] * pace, problem.time[p, there.location] * pace
-        begins = max(here.departure + approach, pickup.opens)
-        departure = begins + pickup.service
-        to_pickup = problem.distance_back[p, here.location] - here.leg
-        detour, delay = to_pickup + problem.distance[p, there.location], approach + onward - here.drive
-        on_time = departure + onward <= there.latest + slack
-        promising = on_time and _may_pay(scan, detour - problem.shortcut, delay - slack)
-        # Where no road leads on from the pickup, one may yet lead on by way of the delivery.
-        if begins > pickup.closes or not (promising or onward > FOREVER) or not _has_room(search, i):
-            continue
+            direct = goods.direct_time * pace
+            both_detour = detour + goods.direct + problem.distance[d, there.location]
+            both_delay = delay + direct + problem.time[d, there.location] * pace
+            in_time = (departure + direct <= delivery.closes) & (delivery.opens <= there.latest)
+            if in_time & _may_pay(scan, both_detour, both_delay):
+                _offer(search, i, i, busy + direct, departure + direct, leave_by, both_detour, both_delay)
 
-        tried += 2
-        before = search.profiles.visits[i]
-        leave_by = min(before.leave_by, pickup.closes - before.busy - approach)
-        busy, direct = before.busy + approach + pickup.service, goods.direct_time * pace
-        both_detour = to_pickup + goods.direct + problem.distance[d, there.location]
-        both_delay = approach + direct + problem.time[d, there.location] * pace - here.drive
-        if _may_pay(scan, both_detour, both_delay):
-            _offer(search, i, i, busy + direct, departure + direct, leave_by, both_detour, both_delay)
-        if promising:
             if reach == NONE:
                 reach = _survey_deliveries(search, i, pace)
-            _carry_on(search, i, reach, busy + onward, departure + onward, leave_by, detour, delay, pace)
-    search.work += work.RULED_POSITION * tried + work.COPY * (begin - first)
+            onward = problem.time[p, there.location] * pace
+            detour += problem.distance[p, there.location]
+            _carry_on(search, i, reach, busy + onward, departure + onward, leave_by, detour, delay + onward, pace)
+            search.work += 2 * work.RULED_POSITION
+        i = _next_promising(search, i + 1)
 
 
-@inline
+@kernel
 def _survey_deliveries(search: Search, after: int, pace: float) -> int:
     """Once a route: what the delivery adds at each later position, and the least from there on.
 
@@ -163,8 +220,8 @@ def _survey_deliveries(search: Search, after: int, pace: float) -> int:
         begins = max(here.departure - slack + approach, delivery.opens)
         on_time = (begins <= delivery.closes) & (begins + delivery.service + onward <= there.latest)
         detour = problem.distance_back[d, here.location] + problem.distance[d, there.location] - here.leg
-        spot.detour = detour if on_time else inf
-        spot.delay = approach + onward - here.drive if on_time else inf
+        barred = 0.0 if on_time else inf
+        spot.detour, spot.delay = detour + barred, approach + onward - here.drive + barred
         least_detour, least_delay = min(least_detour, spot.detour), min(least_delay, spot.delay)
         spot.approach, spot.least_detour, spot.least_delay = approach, least_detour, least_delay
     search.work += work.RULED_POSITION * (reach - after)
@@ -189,9 +246,9 @@ def _carry_on(
     tried = 0
     for j in range(pickup + 1, reach + 1):
         visit, spot = visits[j], scan.spots[j - first]
-        if not _may_pay(scan, detour + spot.least_detour, delay + spot.least_delay):
-            break
-        if arrival > min(visit.closes, visit.latest + slack) or not _has_room(search, j):
+        on_time = arrival <= min(visit.closes, visit.latest + slack)
+        promising = on_time & _may_pay(scan, detour + spot.least_detour, delay + spot.least_delay)
+        if not promising or not _has_room(search, j):
             break
         tried += 1
         leave_by = min(leave_by, visit.closes - busy)
@@ -228,12 +285,20 @@ def _offer(
     on_the_road = scan.rate * detour + scan.driving_rate * delay
     if duration > kind.max_duration or on_the_road + scan.wage * (duration - route.duration) >= scan.best:
         return
-    if blinks(search):
-        return
+    if not blinks(search):
+        _take(search, i - route.first, j - route.first, on_the_road, duration)
 
-    pickup, delivery = i - route.first, j - route.first
-    if kind.end_break > kind.first_break or (problem.has_gaps and _meets_gaps(search)):
-        most = kind.max_duration
+
+@kernel
+def _take(search: Search, pickup: int, delivery: int, on_the_road: float, duration: float) -> float:
+    """Make two positions the best so far, unless the scan is `scheduling` and their schedule says otherwise.
+
+    `on_the_road` is the cost of their detour and delay, and `duration` the profile's. Returns the one that counted.
+    """
+    routes, scan = search.routes, search.scan
+    route = routes.table[scan.slot]
+    if scan.scheduling:
+        most = search.problem.kinds[route.kind].max_duration
         if scan.wage > 0:
             most = min(most, route.duration + (scan.best - on_the_road) / scan.wage)
         write_with(search, scan.request, scan.slot, routes.trial, pickup, delivery)
@@ -241,14 +306,18 @@ def _offer(
         duration = schedule(search, routes.trial, duration, most, 0.0)
     cost = on_the_road + scan.wage * (duration - route.duration)
     if duration < inf and cost < scan.best:
-        scan.best = cost
+        scan.best, scan.on_the_road = cost, on_the_road
         search.found_slot, search.found_pickup, search.found_delivery = scan.slot, pickup, delivery
         search.found_duration = duration
+    return duration
 
 
 @inline
-def _meets_gaps(search: Search) -> bool:
-    """Whether a stop of the request or of the route has several windows."""
-    scan = search.scan
-    in_route = search.profiles.visits[search.routes.table[scan.slot].first].choices > 0
-    return in_route or has_gaps(search, 2 * scan.request) or has_gaps(search, 2 * scan.request + 1)
+def _needs_schedule(search: Search) -> bool:
+    """Whether the route has breaks, or a stop of it or of the request has several windows."""
+    scan, route = search.scan, search.routes.table[search.scan.slot]
+    kind = search.problem.kinds[route.kind]
+    if kind.end_break > kind.first_break or search.profiles.visits[route.first].choices > 0:
+        return True
+    first = 2 * scan.request
+    return search.problem.has_gaps != 0 and (has_gaps(search, first) or has_gaps(search, first + 1))
