@@ -8,7 +8,7 @@ import math
 import random
 from dataclasses import replace
 from functools import cache
-from itertools import combinations, pairwise, permutations, product
+from itertools import pairwise, permutations, product
 
 import numpy as np
 
@@ -134,19 +134,6 @@ def best_rank(instance, objective="cost"):
             unserved = sum(request.prize is None for request in left)
             ranks.append((priority, unserved, len(routes) if objective == "fleet" else 0, float(cost)))
     return min(ranks)
-
-
-def has_inseparable_pair(instance):
-    """Whether a vehicle can serve two requests together but neither alone, as each is on the only road to the other."""
-
-    def can_serve(vehicle, *requests):
-        return _cheapest_route(instance, vehicle, requests) < math.inf
-
-    for vehicle in instance.vehicles:
-        stranded = [request for request in instance.requests if not can_serve(vehicle, request)]
-        if any(can_serve(vehicle, *pair) for pair in combinations(stranded, 2)):
-            return True
-    return False
 
 
 def orders_of(requests):

@@ -9,8 +9,8 @@ from gga.kernel.operators import Construction, Group
 from gga.kernel.plans import finish_assembly, start_assembly
 from gga.kernel.repair import end_boldness, insert_by_regret, insert_in_order
 from gga.kernel.routes import place, unlist
-from gga.kernel.state import NONE, Search
 from gga.kernel.rules.tandem import may_need_tandems, start_tandem
+from gga.kernel.state import NONE, Search
 
 
 @kernel

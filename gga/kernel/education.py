@@ -11,8 +11,8 @@ from gga.kernel.plans import BEST, fitness, keep_if_best, plan_hash
 from gga.kernel.prizes import retry_near, venture
 from gga.kernel.rollback import begin, commit, roll_back
 from gga.kernel.routes import dissolve
-from gga.kernel.state import NONE, Search
 from gga.kernel.rules.tandem import may_need_tandems, start_tandem
+from gga.kernel.state import NONE, Search
 from gga.kernel.strings import line_up, recreate, remove_strings
 from gga.kernel.trade import trade_at_random, trade_down
 

@@ -13,9 +13,9 @@ from gga.kernel.operators import Repair
 from gga.kernel.prizes import review_route
 from gga.kernel.ranking import sort
 from gga.kernel.routes import place, unlist
+from gga.kernel.rules.tandem import may_need_tandems, start_tandem
 from gga.kernel.stakes import draw_ranking, precedence, worth
 from gga.kernel.state import NONE, Search
-from gga.kernel.rules.tandem import may_need_tandems, start_tandem
 
 DEEPEST = 4
 """The highest k of a regret-k that does not look at all routes."""

@@ -55,7 +55,8 @@ def build_legs(instance: Instance) -> Legs:
     distance, time = _for_both(lambda matrix: np.require(matrix, np.float64, "C"), distance, time)
     distance_back, time_back = _for_both(_transposed, distance, time) if given else (distance, time)
     metric = not given or (complete and shortcut == time_shortcut == 0 and len(distance) <= _SAMPLE)
-    return Legs(index, distance, time, distance_back, time_back, shortcut, time_shortcut, longest or 1.0, longest_time, metric)
+    longest = longest or 1.0
+    return Legs(index, distance, time, distance_back, time_back, shortcut, time_shortcut, longest, longest_time, metric)
 
 
 def _for_both(function: Callable[[Array], T], distance: Array, time: Array) -> tuple[T, T]:

@@ -1,5 +1,6 @@
 """Set partitioning: the cheapest plan that can be put together from pooled routes, within the fleet's limits."""
 
+import warnings
 from typing import Any
 
 import numpy as np
@@ -20,8 +21,20 @@ CANDIDATES = 400
 
 NODES = 30
 
+FEW_CUTS = {
+    "mip_pool_soft_limit": 1,
+    "mip_pscost_minreliable": 0,
+    "mip_heuristic_run_rins": False,
+    "mip_heuristic_run_rens": False,
+    "mip_heuristic_run_root_reduced_cost": False,
+}
+"""HiGHS's options under rules or prizes. There its cuts and sub-problems took seconds, and found no better plan."""
+
 CALL_WORK, RELAXED_WORK, INTEGER_WORK = 0.007, 3.5e-6, 2.8e-5
 """The charge for a call of HiGHS, and for each entry of the linear and of the integer program."""
+
+NODE_SHARE = 0.12
+"""With `FEW_CUTS`, what each node adds to the charge for the entries."""
 
 FEWEST_ROUTES = 8
 """With fewer, routes are too long for parts of different plans to fit together."""
@@ -59,6 +72,10 @@ def recombine(search: Search, most: int, seconds: float | None) -> list[Route] |
         reduced = relaxed.lower.marginals.copy()
         reduced[: best["routes"]] = -np.inf
         kept = np.argsort(reduced, kind="stable")[: min(CANDIDATES + best["routes"], np.count_nonzero(reduced < gap))]
+        few_cuts = search.problem.has_rules or search.problem.has_prizes
+        if few_cuts:
+            options |= FEW_CUTS
+            warnings.filterwarnings("ignore", "Unrecognized options detected.*mip_")  # SciPy still passes them on
         result = milp_quietly(
             c=costs[kept],
             integrality=1,
@@ -69,7 +86,8 @@ def recombine(search: Search, most: int, seconds: float | None) -> list[Route] |
             ],
             options=options | {"node_limit": NODES},
         )
-        charge(search, CALL_WORK + INTEGER_WORK * int(sizes[kept].sum()))
+        branching = NODE_SHARE * (result.mip_node_count or 0) if few_cuts else 0
+        charge(search, CALL_WORK + INTEGER_WORK * int(sizes[kept].sum()) * (1 + branching))
         if result.x is None:
             return None
         taken = np.zeros(len(routes))

@@ -1,6 +1,7 @@
 """From an instance to the arrays that kernels read."""
 
 import math
+from typing import cast
 
 import numpy as np
 
@@ -118,7 +119,7 @@ def _kinds(instance: Instance, legs: Legs, tolerance: float) -> Array:
 def _stops(instance: Instance, legs: Legs, tolerance: float) -> Array:
     names, rows = amount_names(instance), []
     for request in instance.requests:
-        quantity = quantity_of(request, names)[0]
+        quantity = quantity_of(request, names)[0] if names else cast(float, request.quantity)
         for stop, sign in zip(kernel_stops(request), (1, -1), strict=True):
             opens, closes = stop.span if stop.windows else stop.window
             rows.append((legs.index[stop.location], opens, closes + tolerance, stop.service, sign * quantity))

@@ -11,7 +11,8 @@ from gga.kernel.insertion import price_lone_routes
 from gga.kernel.native.struct import Array
 from gga.kernel.operators import OPTIONS, Group, Replacement
 from gga.kernel.plans import BEST, load, store
-from gga.kernel.state import NONE, Backup, Columns, Plans, Problem, Profiles, Routes, Scan, Scheduling, Search, Settings
+from gga.kernel.rules.memory import LABEL, PROFILE, SPOT, Profiles, Scan, Scheduling
+from gga.kernel.state import NONE, Backup, Columns, Plans, Problem, Routes, Search, Settings
 from gga.model.instance import Instance, Request
 from gga.model.plan import Action, Objective, Outline
 from gga.solvers.parameter import Params
@@ -150,12 +151,12 @@ def _for_rules(problem: Problem, routes: Routes) -> dict[str, Any]:
     visits, positions, labels = (len(routes.visits), len(problem.stops) + 2, MOST_LABELS) if amounts else (0, 0, 0)
     return {
         "profiles": Profiles(
-            visits=np.zeros(visits, state.PROFILE),
+            visits=np.zeros(visits, PROFILE),
             loads=np.zeros((visits, amounts)),
             peaks=np.zeros((len(routes.table), amounts)),
         ),
-        "scan": Scan(room=np.zeros(amounts), spots=np.zeros(positions, state.SPOT)),
-        "scheduling": Scheduling(labels=np.zeros(labels, state.LABEL), earlier=np.zeros(labels, state.LABEL)),
+        "scan": Scan(room=np.zeros(amounts), spots=np.zeros(positions, SPOT)),
+        "scheduling": Scheduling(labels=np.zeros(labels, LABEL), earlier=np.zeros(labels, LABEL)),
     }
 
 

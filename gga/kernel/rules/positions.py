@@ -1,18 +1,13 @@
-"""The cheapest position for a request in a route, under a carrier's rules.
-
-A position passes three tests, each dearer and rarer than the last: a bound from its detour alone, the windows and the
-duration from the profile, and, only where there are breaks or gaps in windows, a full schedule. A *detour* is the
-distance that is added, and a *delay* the driving time.
-"""
+"""Going through a route's positions for a request, under a carrier's rules. `offers` judges each."""
 
 from math import inf
 
 from gga.kernel import work
-from gga.kernel.chance import blinks
 from gga.kernel.native.jit import inline, kernel
-from gga.kernel.rules.pricing import SAME_DURATION, least_duration, schedule, write_with
-from gga.kernel.rules.profile import has_gaps, look_back, need_profile, sure_breaks
-from gga.kernel.state import FOREVER, NONE, Scan, Search
+from gga.kernel.rules.offers import has_room, may_pay, needs_schedule, offer, prepare, take
+from gga.kernel.rules.pricing import SAME_DURATION
+from gga.kernel.rules.profile import need_profile
+from gga.kernel.state import FOREVER, NONE, Search
 
 
 @kernel
@@ -26,8 +21,8 @@ def scan_under_rules(search: Search, request: int, slot: int, bound: float) -> f
     if begin == NONE:
         return inf
     need_profile(search, slot)
-    _prepare(search, request, slot, bound)
-    unsure = _needs_schedule(search)
+    prepare(search, request, slot, bound)
+    unsure = needs_schedule(search)
     earlier = search.found_slot, search.found_pickup, search.found_delivery, search.found_duration
     scan.scheduling = False
     _scan(search, begin)
@@ -37,7 +32,7 @@ def scan_under_rules(search: Search, request: int, slot: int, bound: float) -> f
         pickup, delivery = search.found_pickup, search.found_delivery
         search.found_slot, search.found_pickup, search.found_delivery, search.found_duration = earlier
         scan.best, scan.scheduling = bound, True
-        duration = _take(search, pickup, delivery, scan.on_the_road, hoped)
+        duration = take(search, pickup, delivery, scan.on_the_road, hoped)
         if duration == inf or (scan.wage > 0 and duration > hoped + SAME_DURATION):
             _scan(search, begin)
     return scan.best if scan.best < bound else inf
@@ -72,48 +67,6 @@ def _scan(search: Search, begin: int) -> None:
         _scan_single(search, begin)
 
 
-@inline
-def _prepare(search: Search, request: int, slot: int, bound: float) -> None:
-    """Fill in `search.scan`. What rests on the triangle inequality is widened by the instance's shortcuts."""
-    problem, route, scan = search.problem, search.routes.table[slot], search.scan
-    kind, whole = problem.kinds[route.kind], search.profiles.visits[route.first]
-    scan.request, scan.slot, scan.best = request, slot, bound
-    scan.rate, scan.driving_rate, scan.wage = kind.rate, kind.driving_rate, kind.wage
-
-    slack = 2 * problem.time_shortcut * kind.pace
-    scan.busy = whole.rest + problem.requests[request].service
-    leave_by = search.routes.visits[route.first].latest
-    taken = scan.busy + sure_breaks(search, route.kind, leave_by + slack, whole.back - slack)
-    scan.idle, scan.least_longer = route.duration - taken, -2 * slack
-    scan.most_detour = kind.max_distance - route.distance
-    scan.most_delay = min(kind.max_driving - route.driving, kind.max_duration - taken)
-
-    roomy = True
-    for amount in range(len(scan.room)):
-        scan.room[amount] = problem.capacities[route.kind, amount] - problem.quantities[request, amount]
-        roomy &= search.profiles.peaks[slot, amount] <= scan.room[amount]
-    scan.roomy = roomy
-    search.work += work.PREPARE
-
-
-@inline
-def _may_pay(scan: Scan, detour: float, delay: float) -> bool:
-    """Whether a position that adds at least this much could be within the limits, and the best so far."""
-    longer = max(scan.least_longer, delay - scan.idle)
-    cost = scan.rate * detour + scan.driving_rate * delay + scan.wage * longer
-    return (cost < scan.best) & (detour <= scan.most_detour) & (delay <= scan.most_delay)
-
-
-@inline
-def _has_room(search: Search, index: int) -> bool:
-    """Whether the request fits on board on leaving a visit."""
-    scan, fits = search.scan, True
-    if not scan.roomy:
-        for amount in range(len(scan.room)):
-            fits &= search.profiles.loads[index, amount] <= scan.room[amount]
-    return fits
-
-
 @kernel
 def _next_promising(search: Search, begin: int) -> int:
     """The first visit from `begin` on after which the request's first stop is on time and may pay, or NONE."""
@@ -131,7 +84,7 @@ def _next_promising(search: Search, begin: int) -> int:
         detour = to_stop[here.location] + from_stop[there.location] - here.leg
         # Where no road leads on from a pickup, one may yet lead on by way of the delivery.
         no_road = onward > FOREVER
-        if _may_pay(scan, detour - shortcut, approach + onward - here.drive - slack) | no_road:
+        if may_pay(scan, detour - shortcut, approach + onward - here.drive - slack) | no_road:
             begins = max(here.departure + approach, stop.opens)
             if (begins <= stop.closes) & ((begins + stop.service + onward <= there.latest + slack) | no_road):
                 found = i
@@ -149,12 +102,12 @@ def _scan_single(search: Search, begin: int) -> None:
     pace, last = problem.kinds[route.kind].pace, route.first + route.size
     end = last + 1
     if not scan.roomy and problem.requests[scan.request].stays:
-        while end > begin and _has_room(search, end - 1):
+        while end > begin and has_room(search, end - 1):
             end -= 1
         begin, end = end, last + 1
     elif not scan.roomy:
         end = route.first
-        while end <= last and _has_room(search, end):
+        while end <= last and has_room(search, end):
             end += 1
     j = _next_promising(search, begin) if begin < end else NONE
     while j != NONE and j < end:
@@ -162,9 +115,9 @@ def _scan_single(search: Search, begin: int) -> None:
         approach = problem.time_back[s, here.location] * pace
         delay = approach + problem.time[s, there.location] * pace - here.drive
         detour = problem.distance_back[s, here.location] + problem.distance[s, there.location] - here.leg
-        if _may_pay(scan, detour, delay):
+        if may_pay(scan, detour, delay):
             arrival = here.departure + approach
-            _offer(search, route.first, j, before.busy + approach, arrival, before.leave_by, detour, delay)
+            offer(search, route.first, j, before.busy + approach, arrival, before.leave_by, detour, delay)
         j = _next_promising(search, j + 1)
 
 
@@ -177,7 +130,7 @@ def _scan_pair(search: Search, begin: int) -> None:
     p, d = pickup.location, delivery.location
     i, reach = _next_promising(search, begin), NONE
     while i != NONE:
-        if _has_room(search, i):
+        if has_room(search, i):
             here, there, before = visits[i], visits[i + 1], search.profiles.visits[i]
             approach = problem.time_back[p, here.location] * pace
             departure = max(here.departure + approach, pickup.opens) + pickup.service
@@ -189,8 +142,8 @@ def _scan_pair(search: Search, begin: int) -> None:
             both_detour = detour + goods.direct + problem.distance[d, there.location]
             both_delay = delay + direct + problem.time[d, there.location] * pace
             in_time = (departure + direct <= delivery.closes) & (delivery.opens <= there.latest)
-            if in_time & _may_pay(scan, both_detour, both_delay):
-                _offer(search, i, i, busy + direct, departure + direct, leave_by, both_detour, both_delay)
+            if in_time & may_pay(scan, both_detour, both_delay):
+                offer(search, i, i, busy + direct, departure + direct, leave_by, both_detour, both_delay)
 
             if reach == NONE:
                 reach = _survey_deliveries(search, i, pace)
@@ -247,77 +200,17 @@ def _carry_on(
     for j in range(pickup + 1, reach + 1):
         visit, spot = visits[j], scan.spots[j - first]
         on_time = arrival <= min(visit.closes, visit.latest + slack)
-        promising = on_time & _may_pay(scan, detour + spot.least_detour, delay + spot.least_delay)
-        if not promising or not _has_room(search, j):
+        promising = on_time & may_pay(scan, detour + spot.least_detour, delay + spot.least_delay)
+        if not promising or not has_room(search, j):
             break
         tried += 1
         leave_by = min(leave_by, visit.closes - busy)
         busy += visit.service
         departure = max(arrival, visit.opens) + visit.service
         both_detour, both_delay = detour + spot.detour, delay + spot.delay
-        if _may_pay(scan, both_detour, both_delay):
+        if may_pay(scan, both_detour, both_delay):
             approach = spot.approach
-            _offer(search, pickup, j, busy + approach, departure + approach, leave_by, both_detour, both_delay)
+            offer(search, pickup, j, busy + approach, departure + approach, leave_by, both_detour, both_delay)
         busy += visit.drive
         arrival = departure + visit.drive
     search.work += work.RULED_POSITION * tried
-
-
-@kernel
-def _offer(
-    search: Search, i: int, j: int, busy: float, arrival: float, leave_by: float, detour: float, delay: float
-) -> None:
-    """Take the positions after the visits i and j if they are legal and the best so far.
-
-    The times are those on arriving at the request's last stop. The detour and the delay are those of the whole request.
-    """
-    problem, routes, scan = search.problem, search.routes, search.scan
-    route, stop = routes.table[scan.slot], problem.stops[2 * scan.request + 1]
-    kind, there, ahead = problem.kinds[route.kind], routes.visits[j + 1], search.profiles.visits[j + 1]
-    search.work += work.OFFER
-    begins = max(arrival, stop.opens)
-    to_next = stop.service + problem.time[stop.location, there.location] * kind.pace
-    if begins > stop.closes or begins + to_next > there.latest:
-        return
-    leave_by = min(leave_by, min(stop.closes, there.latest - to_next) - busy)
-    back = max(begins + to_next + ahead.rest, ahead.back)
-    duration = least_duration(search, route.kind, scan.busy + delay, leave_by, back)
-    on_the_road = scan.rate * detour + scan.driving_rate * delay
-    if duration > kind.max_duration or on_the_road + scan.wage * (duration - route.duration) >= scan.best:
-        return
-    if not blinks(search):
-        _take(search, i - route.first, j - route.first, on_the_road, duration)
-
-
-@kernel
-def _take(search: Search, pickup: int, delivery: int, on_the_road: float, duration: float) -> float:
-    """Make two positions the best so far, unless the scan is `scheduling` and their schedule says otherwise.
-
-    `on_the_road` is the cost of their detour and delay, and `duration` the profile's. Returns the one that counted.
-    """
-    routes, scan = search.routes, search.scan
-    route = routes.table[scan.slot]
-    if scan.scheduling:
-        most = search.problem.kinds[route.kind].max_duration
-        if scan.wage > 0:
-            most = min(most, route.duration + (scan.best - on_the_road) / scan.wage)
-        write_with(search, scan.request, scan.slot, routes.trial, pickup, delivery)
-        look_back(search, routes.trial)
-        duration = schedule(search, routes.trial, duration, most, 0.0)
-    cost = on_the_road + scan.wage * (duration - route.duration)
-    if duration < inf and cost < scan.best:
-        scan.best, scan.on_the_road = cost, on_the_road
-        search.found_slot, search.found_pickup, search.found_delivery = scan.slot, pickup, delivery
-        search.found_duration = duration
-    return duration
-
-
-@inline
-def _needs_schedule(search: Search) -> bool:
-    """Whether the route has breaks, or a stop of it or of the request has several windows."""
-    scan, route = search.scan, search.routes.table[search.scan.slot]
-    kind = search.problem.kinds[route.kind]
-    if kind.end_break > kind.first_break or search.profiles.visits[route.first].choices > 0:
-        return True
-    first = 2 * scan.request
-    return search.problem.has_gaps != 0 and (has_gaps(search, first) or has_gaps(search, first + 1))

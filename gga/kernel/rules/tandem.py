@@ -17,12 +17,14 @@ from gga.kernel.visits import set_stop
 
 
 @inline
-def _draw_stranded(search: Search, other: int) -> int:
-    """A random pending request that no vehicle can serve alone, but not `other`; or NONE."""
-    routes, chosen, seen = search.routes, NONE, 0
+def _draw_stranded(search: Search, kind: int, other: int) -> int:
+    """A random pending request that may ride on a kind, but cannot alone. Not `other`, and NONE if there is none."""
+    problem, routes = search.problem, search.routes
+    chosen, seen = NONE, 0
     for i in range(routes.waiting):
         request = routes.pending[i]
-        if search.problem.requests[request].cheapest_alone == inf and request != other:
+        allowed = problem.allowed[problem.requests[request].group, kind]
+        if allowed and problem.alone[request, kind] == inf and request != other:
             seen += 1
             if below(search, seen) == 0:
                 chosen = request
@@ -51,13 +53,10 @@ def _interleave(search: Search, slot: int, one: int, other: int, pattern: int) -
 def start_tandem(search: Search) -> bool:
     """Try two random stranded requests together, in every order, on one random kind. Says whether they are served."""
     problem, routes = search.problem, search.routes
-    one = _draw_stranded(search, NONE)
-    other = _draw_stranded(search, one) if one != NONE else NONE
-    if other == NONE:
-        return False
     kind = below(search, len(problem.kinds))
-    allowed = problem.allowed[problem.requests[one].group, kind] & problem.allowed[problem.requests[other].group, kind]
-    if not (allowed and is_free(search, kind)):
+    one = _draw_stranded(search, kind, NONE) if is_free(search, kind) else NONE
+    other = _draw_stranded(search, kind, one) if one != NONE else NONE
+    if other == NONE:
         return False
     chosen, best = NONE, problem.stakes[one].penalty + problem.stakes[other].penalty
     routes.table[routes.trial].kind = kind

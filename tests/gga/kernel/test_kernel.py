@@ -63,13 +63,12 @@ def test_every_plan_that_an_operator_makes_is_feasible_and_rightly_costed(operat
 def cheapest_insertion(instance, outline, request):
     """By trying every position in every route and on every vehicle, and asking the checker."""
     best = np.inf
-    delivery = [(request.id, "delivery")]
-    pickup = [(request.id, "pickup")] if request.pickup else []
+    *first, last = [(request.id, action) for action, _ in request.stops]
     idle = [(vehicle.id, []) for vehicle in instance.vehicles]
     for index, (vehicle, stops) in enumerate([*outline, *idle]):
-        for i in range(len(stops) + 1 if pickup else 1):
+        for i in range(len(stops) + 1 if first else 1):
             for j in range(i, len(stops) + 1):
-                route = (vehicle, [*stops[:i], *pickup, *stops[i:j], *delivery, *stops[j:]])
+                route = (vehicle, [*stops[:i], *first, *stops[i:j], last, *stops[j:]])
                 result = gga.check(instance, build_plan(instance, [*outline[:index], route, *outline[index + 1 :]]))
                 best = min(best, result.cost) if result.ok else best
     return best

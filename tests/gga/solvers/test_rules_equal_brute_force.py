@@ -7,7 +7,7 @@ import pytest
 import gga
 from gga.model.ranking import rank
 from gga.solvers.config import preset_names
-from tests.brute_force import best_rank, has_inseparable_pair, route_cost, ruled_instance
+from tests.brute_force import best_rank, route_cost, ruled_instance
 
 
 def case(seed):
@@ -29,11 +29,8 @@ def assert_each_route_has_its_cheapest_schedule(instance, plan):
 
 
 def test_the_default_finds_the_optimum():
-    """But for a route that cannot be built one request at a time, which no insertion reaches."""
-    cases = [case(seed) for seed in range(80)]
-    reachable = [(instance, objective) for instance, objective in cases if not has_inseparable_pair(instance)]
-    assert len(reachable) >= 75
-    for instance, objective in reachable:
+    """In the seeds 8 and 5095, two requests can be served together but neither alone."""
+    for instance, objective in [*map(case, range(80)), (ruled_instance(5095, 3), "cost")]:
         plan = gga.solve(instance, budget=gga.Budget(work=0.01), objective=objective)
         assert rank(instance, plan, objective) == pytest.approx(best_rank(instance, objective)), instance.name
 
