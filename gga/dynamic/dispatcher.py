@@ -19,9 +19,11 @@ from gga.dynamic.situation import Situation
 from gga.dynamic.snapshot import served
 from gga.errors import InputError, NoPlanError, suggestion
 from gga.formats.sheets.clock import show_time
+from gga.formats.text import note
 from gga.model.checker import check
 from gga.model.instance import Instance, Location, Request
 from gga.model.plan import Objective, Plan
+from gga.model.problems import quote
 from gga.model.ranking import require_objective
 from gga.model.reasons import why_left_out, why_unservable
 from gga.model.schedule import build_plan
@@ -108,6 +110,8 @@ class Dispatcher:
             raise InputError(f"standby must be a time of 0 or more, not {standby!r}")
         validate(instance)
         require_objective(instance, objective)
+        if instance.start_plan:
+            note(f"instance {quote(instance.name)}", "the dispatcher does not use its start plan")
         chosen = load_config(config)
         if chosen.solver == "exact":
             raise InputError("the exact solver cannot dispatch, as it turns no request down; choose a GGA or ALNS")

@@ -94,12 +94,12 @@ class Rests:
         """
         ways_home = list(self._ways_home(clock, way, deadline))
         planned, depart = ways_home[-1] if ways_home else ({}, clock)
-        return replace(self, planned=planned), max(clock, depart)
+        return Rests(self.owed, planned, self.taken), max(clock, depart)
 
     def for_going_home(self, clock: float, way: float, deadline: float) -> Rests:
         """Return the rests with the fewest breaks planned for setting out at once. Takes what `for_staying` does."""
         planned, _ = next(self._ways_home(clock, way, deadline), ({}, clock))
-        return replace(self, planned=planned)
+        return Rests(self.owed, planned, self.taken)
 
     def _next(self) -> int:
         return min(self.owed, key=self._start)

@@ -40,8 +40,9 @@ class Situation:
         self._carriers = {key: tour.name for tour in at_work for key in tour.on_board}
         self._carriers |= {visit.request: tour.name for tour in at_work for visit in tour.visits}
         free = self._free.values()
-        # Under traffic a vehicle may end late, and its stops may be needed elsewhere.
-        bound = [tour for tour in free if tour.left and tour.todo and not day.roads.changed]
+        # Only with a matrix can the way straight home be the worse one. Under traffic it is allowed all the same.
+        may_need_stops = day.roads.points is None and not day.roads.changed
+        bound = [tour for tour in free if may_need_stops and tour.left and tour.todo]
         self._tied = {
             key: tour.name for tour in bound if remains.needs_its_stops(tour, day.roads) for key, _ in tour.todo
         }

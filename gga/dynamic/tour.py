@@ -225,8 +225,18 @@ class Tour:
             self.todo = tuple(step for step in self.todo if step[0] != request.id)
             return False
         start, self.rests = slot
-        visit = Visit(request.id, action, stop.location, start, as_amount(load, roads.names), info=request.info)
-        self.visits += (replace(visit, depart=self.depart, via=self.via, arrive=self.clock),)
+        visit = Visit(
+            request.id,
+            action,
+            stop.location,
+            start,
+            as_amount(load, roads.names),
+            depart=self.depart,
+            via=self.via,
+            arrive=self.clock,
+            info=request.info,
+        )
+        self.visits += (visit,)
         self.on_board, self.clock, self.depart, self.via = on_board, start + stop.service, None, ()
         return True
 

@@ -129,7 +129,8 @@ def _depots(parts: Parts, nodes: list[Node]) -> list[Node]:
     by_id = {node.id: node for node in nodes}
     if not listed:
         return [next((node for node in nodes if not (node.pickup or node.delivery)), nodes[0])]
-    if listed == ["1"] and nodes[0].id == "0" and ("1" not in by_id or by_id["1"].demand or by_id["1"].delivery):
+    one = by_id.get("1")
+    if listed == ["1"] and nodes[0].id == "0" and (one is None or one.demand or one.pickup or one.delivery):
         return [nodes[0]]  # Converters that count the rows from 1 here often leave the depot's own label at 0.
     for label in listed:
         if label not in by_id:

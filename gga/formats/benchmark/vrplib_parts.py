@@ -39,7 +39,7 @@ _NOT_HONOURED = {  # as a key or as a section
 }
 _FREE_TEXT = ("NAME", "COMMENT")
 _COMMON_KEYS = (*_FREE_TEXT, "TYPE", "DIMENSION", "VEHICLES", "CAPACITY", "EDGE_WEIGHT_TYPE", "EDGE_WEIGHT_FORMAT")
-_HEADING = re.compile(r"([A-Za-z][\w -]*?) ?: ?(.*)")
+_HEADING = re.compile(r"([^:]*[^: ]) ?: ?(.*)")
 _MAX_KEYS = 100
 MAX_VEHICLE_ROWS = 500_000  # An unlimited kind is listed once for each client.
 

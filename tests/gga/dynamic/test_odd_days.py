@@ -26,3 +26,21 @@ def test_without_shifts_traffic_starts_with_the_first_window():
     day = line(request, until=math.inf)
     assert Slices(day, gga.Traffic(), 1).starts[:2] == [1.8e9, 1.8e9 + 100]
     assert not gga.simulate(day, budget=QUICK, traffic=True).unserved
+
+
+def test_a_start_plan_gets_a_warning(caplog):
+    day = replace(line(order("a", None, 20)), start_plan=[("van", [("a", "delivery")])])
+    assert gga.simulate(day, "insert").cost == 40
+    assert "does not use its start plan" in caplog.text
+
+
+def test_an_unlimited_fleet_of_many_kinds_can_be_simulated():
+    day = line(order("a", 10, 20))
+    fleet = tuple(replace(day.vehicles[0], id=f"kind {number}", count=900) for number in range(7))
+    assert gga.simulate(replace(day, vehicles=fleet), "insert").cost == 40
+
+
+def test_a_vehicle_without_an_end_takes_nothing_after_its_shift():
+    day = line(order("a", None, 20), order("late", 20, 20, release=200), until=100)
+    day = replace(day, vehicles=(replace(day.vehicles[0], end=None),))
+    assert gga.simulate(day, "insert").search["turned_down"] == ["late"]

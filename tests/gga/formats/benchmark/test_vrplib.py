@@ -3,6 +3,7 @@
 import csv
 import math
 import random
+from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 
@@ -13,6 +14,7 @@ import gga
 from gga import Request, Stop, Vehicle
 from gga.formats.benchmark.rounding import rounded
 from tests.gga.formats.samples import STORED
+from tests.gga.formats.test_properties import damage
 
 HEADER = {"NAME": "row", "TYPE": "CVRP", "DIMENSION": 5, "EDGE_WEIGHT_TYPE": "EUC_2D", "CAPACITY": 10}
 SECTIONS = {
@@ -232,6 +234,18 @@ def test_each_fault_is_refused_by_name(save, refusal, changes, message):
 def test_a_key_beside_its_section_is_refused(save, refusal):
     text = vrp().replace("EOF", "CAPACITY_SECTION\n1 5\nEOF")
     assert "line 5: CAPACITY stands beside CAPACITY_SECTION" in refusal(save(text))
+
+
+def test_a_damaged_file_raises_nothing_but_our_error(save, checked):
+    fleet = {"VEHICLES_DEPOT": numbered(1, 2), "VEHICLES_ALLOWED_CLIENTS": numbered("3 4", "4 5"), "VEHICLES": 2}
+    nodes = {"DEPOT": ["1", "2"], "PRIZE": numbered(0, 0, 1, 2, 3), "TIME_WINDOW": numbered(*["0 99"] * 5)}
+    content = vrp(**fleet, **nodes, VEHICLES_MAX_DURATION=99, SERVICE_TIME=1, DISTANCE=99).encode()
+    rng, accepted = random.Random(1), 0
+    for _ in range(300):
+        with suppress(gga.InputError):
+            checked(gga.read_instance(save(damage(rng, content))), "Route #1: 2 3\nRoute #2: 4")
+            accepted += 1
+    assert accepted > 20
 
 
 def test_what_is_not_used_gets_a_note(save, caplog):
