@@ -2,6 +2,7 @@
 
 import os
 import shlex
+from functools import cache
 from pathlib import Path
 from typing import TYPE_CHECKING
 from urllib.parse import quote, urlencode
@@ -11,7 +12,7 @@ from tuning.errors import StudyError
 from tuning.report import wording
 
 if TYPE_CHECKING:
-    from jinja2 import Environment
+    from jinja2 import Template
 
     from tuning.record.results import StudyResult
 
@@ -21,7 +22,10 @@ FIRST_PORT = 5000
 STUDY_PATH = "/ggatune/studies/"
 """Followed by a study's id, this leads to the study on a server of `ggatune ui`."""
 
-_TEMPLATES = ("report.html", "class.html", "charts.html", "tables.html", "figure.svg", "style.css", "charts.css")
+_PARTS = {
+    "report.html": ("class.html", "charts.html", "tables.html", "style.css", "charts.css"),
+    "figure.svg": ("charts.html", "charts.css"),
+}
 
 
 def write_report(folder: str | Path, *, tracking_uri: str | None = None) -> Path:
@@ -49,8 +53,7 @@ def write_report(folder: str | Path, *, tracking_uri: str | None = None) -> Path
     study = read_results(folder)
     refresh_outputs(study.folder)
     details = [sections.class_detail(result) for result in study.classes]
-    template = templates().get_template("report.html")
-    page = template.render(
+    page = template("report.html").render(
         study=study,
         headline=advice.headline(study),
         saving=advice.overall_saving(study),
@@ -92,8 +95,9 @@ def _mlflow_link(study: "StudyResult", tracking_uri: str | None) -> str:
     return f"{wording.without_password(uri).rstrip('/')}/#/experiments?{query}"
 
 
-def templates() -> "Environment":
-    """The templates of the page and its figures. All are loaded at once, so that a damaged one is named here.
+@cache
+def template(wanted: str) -> "Template":
+    """The template of the page or of a figure. Its parts are loaded with it, so that a damaged one is named here.
 
     Raises:
         StudyError: One is missing or damaged.
@@ -102,7 +106,7 @@ def templates() -> "Environment":
 
     from tuning import plural, verdict
 
-    name = _TEMPLATES[0]
+    name = wanted
     try:
         loader = PackageLoader(__package__)
         found = Environment(
@@ -117,11 +121,11 @@ def templates() -> "Environment":
             counted=plural.counted,
             in_words=verdict.in_words,
         )
-        for name in _TEMPLATES:
+        for name in (*_PARTS[wanted], wanted):
             found.get_template(name)
     except (TemplateError, ValueError) as error:
         raise StudyError(
             f"the report's template {name} is missing or damaged ({error}); install ggatune again. "
             "The study itself is whole, and `ggatune report` then writes its report"
         ) from None
-    return found
+    return found.get_template(wanted)

@@ -8,6 +8,8 @@ import sqlite3
 from collections.abc import Iterator
 from typing import TYPE_CHECKING
 
+from tuning.errors import StudyError
+
 if TYPE_CHECKING:
     from tuning.tracking.store import Store
 
@@ -71,6 +73,8 @@ def _chain(error: BaseException) -> Iterator[BaseException]:
     current: BaseException | None = error
     while current is not None:
         yield current
+        if isinstance(current, StudyError):  # our own message says more than what caused it
+            return
         current = current.__cause__ or current.__context__
 
 

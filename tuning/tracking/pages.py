@@ -23,8 +23,8 @@ def study_views(study: StudyResult) -> dict[str, View]:
     savings = dict.fromkeys(f"metrics.{saving_key(result)}" for result in begun)
     over_rival = list(dict.fromkeys(f"metrics.{saving_key(result, yardstick(result))}" for result in begun))
     searched = dict.fromkeys(f"params.{name}" for result in begun for name in _ranked_parameters(result, ()))
-    name_width = _name_width(max((result.name for result in study.classes), key=len))
-    by_class = "class" if len(study.classes) > 1 else None
+    several = len(study.classes) > 1
+    which = ["tags.class"] if several else []
     return {
         "classes": View(
             title="All classes",
@@ -32,23 +32,19 @@ def study_views(study: StudyResult) -> dict[str, View]:
             columns=["tags.advice", *over_rival, "metrics.tuning_runs", *searched],
             order_by=over_rival[0] if over_rival else "metrics.tuning_runs",
             rising=False,
-            name_width=name_width,
         ),
         "trials": View(
             title="All trials, by class",
             search="tags.kind = 'trial'",
-            columns=[*savings, "metrics.solver_runs", *searched],
+            columns=[*which, *savings, "metrics.solver_runs", *searched],
             order_by="metrics.trial_rank",
-            group_by_tag=by_class,
-            name_width=name_width + (120 if by_class else 0),
+            group_by_tag="class" if several else None,
         ),
         "results": View(
             title="All approaches, by class",
             search="tags.kind = 'approach'",
-            columns=[*over_rival, *_TABLE_3],
-            order_by="metrics.test_mean_error_pct",
-            group_by_tag=by_class,
-            name_width=name_width + (120 if by_class else 0),
+            columns=[*which, *over_rival, *_TABLE_3],
+            order_by="tags.class" if several else "metrics.test_mean_error_pct",
         ),
     }
 
@@ -81,14 +77,9 @@ def class_views(result: ClassResult, effects: Sequence[Effect]) -> dict[str, Vie
             columns=[*made_from, "metrics.test_mean_cost", *dict.fromkeys([over_rival, over_start]), *params],
             order_by=over_rival,
             rising=False,
-            name_width=_name_width(result.name),
         ),
     }
     return {_view_key(kind, result): view for kind, view in views.items()}
-
-
-def _name_width(name: str) -> int:
-    return min(max(150, 60 + 7 * len(name)), 360)
 
 
 def _view_key(kind: str, result: ClassResult) -> str:

@@ -84,7 +84,7 @@ def _contents(store: Store, server: str, identity: str | None) -> list[str]:
             await_answer(client)
             found = client.search_experiments(order_by=["creation_time DESC"])
     except Exception as error:  # each kind of store has errors of its own
-        mend = mend_for(store, error) or "check --tracking-uri"
+        mend = mend_for(store, error) or "check --tracking-uri, or try again later"
         raise InputError(f"{store}: cannot open this MLflow store ({cause_of(error)}); {mend}") from None
     ours = [experiment for experiment in found if ID_TAG in experiment.tags]
     listed = [experiment for experiment in ours if experiment.tags[ID_TAG] == identity] or ours[:_LISTED]

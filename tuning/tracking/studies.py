@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, NamedTuple
 from tuning.record.results import ClassResult, StudyResult, read_results
 from tuning.report.figures import class_figures
 from tuning.report.importance import class_effects
-from tuning.report.page import templates, ui_command
+from tuning.report.page import template, ui_command
 from tuning.tracking import pages
 from tuning.tracking.entries import class_entry
 from tuning.tracking.failures import note_failure
@@ -17,7 +17,6 @@ from tuning.tracking.sync import NOTE_TAG, Entry, Sync, all_runs, open_experimen
 from tuning.tracking.views import View, save_views
 
 if TYPE_CHECKING:
-    from jinja2 import Template
     from mlflow import MlflowClient
 
 _COMPARED = 20  # how many of the latest studies are searched for a class of the same name
@@ -62,8 +61,7 @@ class _Class(NamedTuple):
 
 
 def _log(study: StudyResult, store: Store) -> None:
-    drawing = templates().get_template("figure.svg")
-    classes = [_prepared(study, result, drawing) for result in study.classes if result.trials]
+    classes = [_prepared(study, result) for result in study.classes if result.trials]
     with connect(store) as client, quick_commits(store.database):
         experiment = open_experiment(client, store, study.id, study.name)
         own = experiment.experiment_id
@@ -80,10 +78,10 @@ def _log(study: StudyResult, store: Store) -> None:
         sync.finish()
 
 
-def _prepared(study: StudyResult, result: ClassResult, drawing: "Template") -> _Class:
+def _prepared(study: StudyResult, result: ClassResult) -> _Class:
     effects = class_effects(result)
     charts = {f"figures/{name}.svg": chart for name, chart in class_figures(result, effects).items()}
-    files = {name: drawing.render(chart=chart).encode() for name, chart in charts.items()}
+    files = {name: template("figure.svg").render(chart=chart).encode() for name, chart in charts.items()}
     titles = {name: chart.title for name, chart in charts.items()}
     return _Class(result, class_entry(study, result, files), pages.class_views(result, effects), titles)
 

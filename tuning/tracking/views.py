@@ -35,7 +35,6 @@ class View:
     rising: bool = True
     group_by_tag: str | None = None
     axes: Sequence[str] = ()
-    name_width: int = 150  # in pixels, of the column that names the runs
 
     def state(self) -> dict[str, Any]:
         """As MLflow's UI would save it."""
@@ -46,7 +45,7 @@ class View:
             "orderByAsc": self.rising,
             "selectedColumns": columns,
             "columnOrder": columns,
-            "columnWidths": {column: _width(column) for column in columns} | {"attributes.`Run Name`": self.name_width},
+            "columnWidths": {column: _width(column) for column in columns},
         }
         if self.group_by_tag:
             keys = [{"mode": "tag", "groupByData": self.group_by_tag}]
@@ -73,8 +72,10 @@ def _quoted(column: str) -> str:
 
 
 def _width(column: str) -> int:
-    """In pixels: enough for the heading, and for a tag's few words."""
+    """In pixels: enough for the heading, and for a class's name or a tag's few words."""
     group, _, name = column.partition(".")
+    if name == "`class`":
+        return 210
     return max(135 if group == "tags" else 96, 8 * len(name) + 28)
 
 

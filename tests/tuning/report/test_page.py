@@ -161,6 +161,7 @@ def test_a_damaged_template_is_named_with_the_mend(tmp_path, monkeypatch, capsys
     templates = shutil.copytree(Path(tuning.report.__file__).with_name("templates"), tmp_path / "templates")
     (templates / "tables.html").write_text("{% macro cut")
     monkeypatch.setattr(jinja2, "PackageLoader", lambda _: jinja2.FileSystemLoader(templates))
+    tuning.report.page.template.cache_clear()
     assert main(["report", str(finished(tmp_path / "study"))]) == 1
     assert re.search("tables.html is missing or damaged .* install ggatune again", capsys.readouterr().err)
 
