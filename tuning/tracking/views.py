@@ -57,7 +57,7 @@ class View:
         chart = {"uuid": "parallel", "type": "PARALLEL", "metricSectionId": "mattered", "runsCountToCompare": 10}
         chart |= {"selectedParams": list(self.axes[:_MOST_AXES]), "selectedMetrics": [metric], "showAllRuns": True}
         section = {"uuid": "mattered", "name": self.title, "display": True, "isReordered": True}
-        section |= {"columns": 1, "cardHeight": 480}
+        section |= {"columns": 1, "cardHeight": 420}
         return {
             "compareRunCharts": [chart],
             "compareRunSections": [section],

@@ -1,45 +1,25 @@
 """MLflow's UI and the report, as a new user's browser shows them."""
 
 import re
-import shutil
-import subprocess
-import sys
 from importlib.metadata import entry_points
 
 import psutil
 import pytest
 
+from benchmarks.pictures import CHROMIUM, PATIENCE, browser_tab, served_ui
 from tests.tuning.report.recorded import finished
 from tuning.record.results import read_results
 from tuning.report import write_report
 from tuning.tracking import mirror
-
-CHROMIUM = next(filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))), None)
-OFFLINE = [
-    "--disable-gpu",
-    "--disable-quic",
-    "--no-first-run",
-    "--disable-background-networking",
-    "--disable-component-update",
-    "--disable-sync",
-]
-PATIENCE = 120_000  # milliseconds; only a failure waits that long
 
 pytestmark = pytest.mark.skipif(CHROMIUM is None, reason="there is no Chromium on the PATH")
 
 
 @pytest.fixture
 def page():
-    """A tab in an empty profile, which reaches nothing but this machine."""
-    playwright = pytest.importorskip("playwright.sync_api")
-    playwright.expect.set_options(timeout=PATIENCE)
-    with playwright.sync_playwright() as driver:
-        browser = driver.chromium.launch(executable_path=CHROMIUM, args=OFFLINE)
-        profile = browser.new_context(viewport={"width": 1440, "height": 900})
-        profile.set_default_timeout(PATIENCE)
-        profile.route(re.compile(r"^https?://(?!127\.0\.0\.1[:/])"), lambda route: route.abort())
-        yield profile.new_page()
-        browser.close()
+    pytest.importorskip("playwright.sync_api").expect.set_options(timeout=PATIENCE)
+    with browser_tab() as tab:
+        yield tab
 
 
 @pytest.fixture
@@ -49,15 +29,10 @@ def served(tmp_path):
         pytest.skip("ggatune's plugin for MLflow's server is not installed; `make test` installs it")
     folder = finished(tmp_path / "study", ["north", "south"], trials=8, default=0.3)
     assert mirror(folder)
-    command = [sys.executable, "-m", "tuning.cli", "ui", "--port", "0"]
-    with subprocess.Popen(command, stdout=subprocess.PIPE, text=True) as ui:
-        try:
-            address = next(found[0] for line in ui.stdout if (found := re.search(r"http://\S+", line)))
-            family = psutil.Process(ui.pid).children(recursive=True)
-            yield read_results(folder), address
-        finally:
-            ui.terminate()
-        assert ui.wait(60) == 130
+    with served_ui() as (ui, address):
+        family = psutil.Process(ui.pid).children(recursive=True)
+        yield read_results(folder), address
+    assert ui.returncode == 130
     assert not [each for each in family if each.is_running() and each.status() != psutil.STATUS_ZOMBIE]
 
 
