@@ -2,6 +2,7 @@
 
 import logging
 from collections import Counter
+from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -18,6 +19,8 @@ log = logging.getLogger(__name__)
 
 MOST_LISTED = 10
 """Dropped requests that the warning names. The plan's `search` has them all."""
+
+UNKNOWN_REQUEST = "the instance has no such request"
 
 
 class Start:
@@ -55,13 +58,14 @@ class Start:
                 self.dropped |= dict.fromkeys(lost, f"its route breaks a rule ({fault})")
         if not self.dropped:
             return
-        lines = [f"{quote(name)}: {reason}" for name, reason in list(self.dropped.items())[:MOST_LISTED]]
+        telling_first = sorted(self.dropped.items(), key=lambda entry: entry[1] == UNKNOWN_REQUEST)
+        lines = [f"{quote(name)}: {reason}" for name, reason in telling_first[:MOST_LISTED]]
         if len(self.dropped) > MOST_LISTED:
             lines.append(f"and {len(self.dropped) - MOST_LISTED} more")
         heading = f"dropped {len(self.dropped)} from the start plan; those that the instance has are planned afresh:"
         log.warning("\n  ".join([heading, *lines]))
 
-    def _first_fault(self, name: str, visits: Any) -> str | None:
+    def _first_fault(self, name: str, visits: Sequence[tuple[str, Action]]) -> str | None:
         """What the checker says of one route, in an instance that has nothing else."""
         on_board = {request for request, _ in visits}
         alone = replace(
@@ -119,7 +123,7 @@ def sift(instance: Instance, outline: Outline) -> tuple[Outline, dict[str, str]]
 
 def _why_not(request: Request | None, actions: list[Action], name: str, vehicle: Vehicle | None) -> str | None:
     if request is None:
-        return "the instance has no such request"
+        return UNKNOWN_REQUEST
     if vehicle is None:
         return f"the instance has no vehicle {quote(name)}"
     if not may_carry(vehicle, request):

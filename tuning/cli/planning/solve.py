@@ -76,7 +76,9 @@ def solve(
         plan, interrupted = interruption.plan, True
         log.warning("interrupted; this is the best plan so far")
 
-    hand_over(problem, plan, out=out, plot=plot, draw=_draw, as_json=as_json, footer=_how_found(plan) + _gain(plan))
+    hand_over(
+        problem, plan, out=out, plot=plot, draw=_draw, as_json=as_json, footer=_how_found(plan) + _gain(problem, plan)
+    )
     if interrupted:
         raise typer.Exit(INTERRUPTED)
 
@@ -87,11 +89,13 @@ def _draw(instance: gga.Instance, plan: Plan) -> "Figure":
     return route_map(instance, plan)
 
 
-def _gain(plan: Plan) -> str:
+def _gain(instance: gga.Instance, plan: Plan) -> str:
     """A second line, if the search began from a legal plan."""
     start = plan.search.get("start")
     if start is None or start["cost"] is None:
         return ""
+    if start["dropped"] and start["unserved"] == len(instance.requests):
+        return "\nnothing of the start plan could be kept"
     which = "what was kept of the start plan" if start["dropped"] else "the start plan"
     unserved = f", with {start['unserved']} unserved" if start["unserved"] else ""
     return f"\n{which} cost {start['cost']:.2f}{unserved}"
