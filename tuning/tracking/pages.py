@@ -97,7 +97,7 @@ def _ranked_parameters(result: ClassResult, effects: Sequence[Effect]) -> list[s
 def study_note(study: StudyResult, experiment_id: str) -> str:
     """The experiment's description in Markdown, which MLflow shows above each of its tables."""
     classes = view_link([experiment_id], "classes")
-    return f"[Open a class]({classes}) for its trials and its file. {markdown(headline(study))}"
+    return f"{markdown(headline(study))} [Open a class]({classes}) for its trials and its file."
 
 
 def class_note(result: ClassResult, logged: Logged, experiment_ids: Sequence[str], figures: Mapping[str, str]) -> str:

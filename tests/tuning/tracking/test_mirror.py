@@ -134,6 +134,12 @@ def test_a_class_s_view_has_its_own_trials_with_the_best_first_and_no_idle_colum
     assert "restart" not in json.dumps(view)
 
 
+def test_the_table_of_all_approaches_does_not_interleave_the_classes(tmp_path):
+    mirror(finished(tmp_path / "study", ["south", "north"], trials=1))
+    rows = [(run.data.tags["class"], run.info.run_name) for run in shown("All approaches, by class")]
+    assert rows == [(name, approach) for name in ("north", "south") for approach in APPROACHES]
+
+
 def test_approaches_and_classes_have_their_saving_over_default(tmp_path):
     mirror(finished(tmp_path / "study", trials=1, default=0.8, noise=0))
     runs = logged()
