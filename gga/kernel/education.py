@@ -4,9 +4,10 @@ from math import log
 
 from gga.kernel import work
 from gga.kernel.chance import below, happens, share_spent, uniform
+from gga.kernel.claim import claim
 from gga.kernel.columns import pool_route
 from gga.kernel.native.jit import inline, kernel
-from gga.kernel.operators import Group, Move, Prizes
+from gga.kernel.operators import Group, Leap, Move
 from gga.kernel.plans import BEST, fitness, keep_if_best, plan_hash
 from gga.kernel.prizes import retry_near, venture
 from gga.kernel.rollback import begin, commit, roll_back
@@ -31,15 +32,23 @@ LONGEST_CLOSED = 40
 TANDEMS = 0.1
 """Chance that a step tries to start a route with two requests, where they may need each other."""
 
-VENTURING, VENTURES_SHARE = 0.2, 0.15
-"""With prizes: the chance that a step is a venture, as long as ventures have had less than this share of the work."""
+LEAPING, LEAPS_SHARE, LEAPS_SHARE_WITH_PRIZES = 0.2, 0.05, 0.15
+"""The chance that a step is a leap, as long as leaps have had less than their share of the work."""
+
+OUTWEIGHED = 10.0
+"""A temperature's unit counts at most this many times the cost of driving, however high the fixed costs are."""
 
 
 @inline
 def _temperature(search: Search, start: float, spent: float) -> float:
     """Falls geometrically from `start` to the end temperature, both in units of the best plan's cost per stop."""
     best = search.plans.summary[BEST]
-    scale = abs(best.cost - best.forgone) / max(1, len(search.problem.stops) - 2 * best.unserved)
+    stops = max(1, len(search.problem.stops) - 2 * best.unserved)
+    cost = abs(best.cost - best.forgone)
+    scale, driving = cost / stops, cost - best.fixed
+    if 1e-9 * cost < driving and (search.problem.uneven_fleet or driving < cost / OUTWEIGHED):
+        # Routes would never cool in units of the fixed costs, so the unit falls to the cost of driving.
+        scale = min(cost, OUTWEIGHED * driving) ** (1 - spent) * driving**spent / stops
     return scale * start ** (1 - spent) * search.settings.end_temperature**spent + 1e-12
 
 
@@ -102,24 +111,38 @@ def _step(search: Search, centre: int, heat: float) -> bool:
 
 
 @kernel
-def _step_with_prizes(search: Search, centre: int, heat: float) -> bool:
-    """Now and then a venture takes the place of a step."""
-    search.work += 3 * work.COPY * search.routes.waiting  # the fitness is summed over the unserved, who may be many
-    if search.ventured > VENTURES_SHARE * search.work or not happens(search, VENTURING):
-        return _step(search, centre, heat) != 0
-    before, started = fitness(search), search.work
+def _leap(search: Search, centre: int, heat: float) -> bool:
+    """A large step in the place of a usual one: a venture on prizes, or the claim of a vehicle."""
+    problem, started = search.problem, search.work
+    ventures = problem.has_prizes and not (problem.uneven_fleet and happens(search, 0.3))
+    before, first = fitness(search), max(0, search.routes.waiting - RETRIED)
+    threshold = before - heat * log(1 - uniform(search))
     begin(search)
-    venture(search, centre)
-    after = fitness(search)
-    accepted = after < before - heat * log(1 - uniform(search))
+    if ventures:
+        venture(search, centre)
+        accepted = fitness(search) < threshold
+    else:
+        accepted = claim(search) != 0 and recreate(search, line_up(search, first), threshold) != 0
     if accepted:
         commit(search)
     else:
         roll_back(search)
-    search.uses[Group.prizes.value, Prizes.venture.value] += 1
-    search.successes[Group.prizes.value, Prizes.venture.value] += after < before - 1e-9
-    search.ventured += search.work - started
+    option = Leap.venture.value if ventures else Leap.claim.value
+    search.uses[Group.leap.value, option] += 1
+    search.successes[Group.leap.value, option] += fitness(search) < before - 1e-9
+    search.leapt += search.work - started
     return accepted
+
+
+@inline
+def _step_or_leap(search: Search, centre: int, heat: float) -> bool:
+    problem = search.problem
+    if problem.has_prizes or problem.uneven_fleet:
+        search.work += 3 * work.COPY * search.routes.waiting  # the fitness is summed over the unserved, who may be many
+        share = LEAPS_SHARE_WITH_PRIZES if problem.has_prizes else LEAPS_SHARE
+        if search.leapt <= share * search.work and happens(search, LEAPING):
+            return _leap(search, centre, heat) != 0
+    return _step(search, centre, heat) != 0
 
 
 @kernel
@@ -129,7 +152,7 @@ def _take_steps(search: Search, steps: int, heat: float, focused: int) -> None:
     search.blink = search.settings.blink_rate
     for _ in range(steps):
         centre = 2 * search.focus[below(search, focused)] + below(search, 2) if focused else below(search, stops)
-        accepted = _step_with_prizes(search, centre, heat) if search.problem.has_prizes else _step(search, centre, heat)
+        accepted = _step_or_leap(search, centre, heat)
         # Storing a plan costs as much as the instance is large, so on a large one not every new best is stored.
         if accepted and search.work - search.stored > 4 * work.COPY * stops and keep_if_best(search):
             search.stored = search.work

@@ -65,10 +65,11 @@ class Move(IntEnum):
     partition = 5
 
 
-class Prizes(IntEnum):
-    """Operators that an instance with prizes switches on."""
+class Leap(IntEnum):
+    """Large steps that the instance switches on, and not a parameter."""
 
     venture = 0
+    claim = 1
 
 
 class Group(IntEnum):
@@ -80,10 +81,10 @@ class Group(IntEnum):
     removal = 5
     noise = 6
     move = 7
-    prizes = 8
+    leap = 8
 
 
-_ENUMS = (Construction, Crossover, VehicleMutation, RequestMutation, Repair, Removal, Noise, Move, Prizes)
+_ENUMS = (Construction, Crossover, VehicleMutation, RequestMutation, Repair, Removal, Noise, Move, Leap)
 OPTIONS: dict[Group, type[IntEnum]] = dict(zip(Group, _ENUMS, strict=True))
 
 

@@ -72,7 +72,7 @@ def store(search: Search, row: int) -> None:
     sweep(search)
     plan.hash = plan_hash(search)
     routes.cost = search.problem.idle_cost  # summed afresh, so that rounding cannot build up
-    end = 0
+    end, plan.fixed = 0, 0.0
     for i in range(routes.count):
         route, gene = routes.table[routes.order[i]], search.plans.genes[row, i]
         for k in range(route.size):
@@ -81,6 +81,7 @@ def store(search: Search, row: int) -> None:
         gene.kind, gene.cost, gene.hash = route.kind, route.cost, route.hash
         end += route.size
         routes.cost += route.cost
+        plan.fixed += search.problem.kinds[route.kind].fixed
     plan.routes, plan.counted, plan.unserved = routes.count, routes.counted, routes.waiting
     plan.forgone = _forgone(search)
     plan.cost = routes.cost + plan.forgone

@@ -91,10 +91,20 @@ ROUTE = record(
 # A route of a stored plan: its stops are `begin` to `end - 1` of the plan's row.
 GENE = record(begin=i4, end=i4, kind=i4, cost=f8, hash=i8)
 
-# Plans rank by (`priority`, `shortfall`, `cost`); `fitness` steers the search. `cost` includes the prizes `forgone`.
-# `parent` is a child's place in the population.
+# Plans rank by (`priority`, `shortfall`, `cost`); `fitness` steers the search. `cost` includes the prizes `forgone`
+# and the `fixed` costs. `parent` is a child's place in the population.
 PLAN = record(
-    routes=i4, counted=i4, unserved=i4, parent=i4, priority=i8, shortfall=i8, cost=f8, forgone=f8, fitness=f8, hash=i8
+    routes=i4,
+    counted=i4,
+    unserved=i4,
+    parent=i4,
+    priority=i8,
+    shortfall=i8,
+    cost=f8,
+    forgone=f8,
+    fixed=f8,
+    fitness=f8,
+    hash=i8,
 )
 
 # A stored route that is taken into a new plan, `whole` if it keeps all its requests.
@@ -134,6 +144,8 @@ class Problem(Struct):
     idle_cost: float  # of the vehicles under way, if none gets a stop
     penalty: float  # on the fitness, per unserved request
     route_charge: float  # on the fitness, per route; above 0 only when the fleet's size is the objective
+    few_routes: int  # whether to drop routes on purpose: that is the objective, or fixed costs dwarf all others
+    uneven_fleet: int  # whether a vehicle may be worth claiming from others; see `claim`
     has_prizes: int
     has_tiers: int  # whether priorities or prizes put some requests before others
 
@@ -295,7 +307,7 @@ class Search(Struct):
     found_duration: float  # rules: of the route with the request
     bold: int  # whether a repair serves requests whatever their prizes
     ranked: int  # whether requests take their turn by `tier`
-    ventured: int  # the work spent on ventures
+    leapt: int  # the work spent on leaps
     blink: float  # chance to overlook a position
     blinked: int  # whether that has happened
 

@@ -31,7 +31,7 @@ class GeneticSearch:
     def __init__(self, workspace: Workspace, params: Params, meter: Meter) -> None:
         self.workspace, self.search, self.params, self.meter = workspace, workspace.search, params, meter
         self.pacing = Pacing(
-            params, meter.budget, len(workspace.instance.requests), self.search.problem.route_charge > 0
+            params, meter.budget, len(workspace.instance.requests), bool(self.search.problem.few_routes)
         )
         self.search.plans.capacity = self.pacing.population
         if self.pacing.columns:
@@ -70,12 +70,12 @@ class GeneticSearch:
         """Drop routes from the best plan. If any goes, the population starts again from the result."""
         search, plans = self.search, self.search.plans
         stage = self.meter.part(self.pacing.fleet_stage(self.meter.share()))
-        before = plans.summary[["priority", "shortfall"]][BEST].item()
+        before = plans.summary[["priority", "shortfall", "counted"]][BEST].item()
         load(search, BEST)
         while stage.allows() and shrink_fleet(search):
             pass
         search.routes.limit = UNLIMITED
-        if plans.summary[["priority", "shortfall"]][BEST].item() < before:
+        if plans.summary[["priority", "shortfall", "counted"]][BEST].item() < before:
             plans.size = 0
             load(search, BEST)
             adopt(search)

@@ -16,12 +16,16 @@ T = TypeVar("T")
 
 NEIGHBOURS = 128
 _BLOCK = 256  # rows of a matrix that are worked on at once
+_FREAK = 100  # a leg that is this many times longer than 99% of them stands for "avoid", and sets no scale
 _SAMPLE = 126  # places among which shortcuts are looked for
 
 
 @dataclass(frozen=True)
 class Legs:
-    """The fields of the same names in `Problem`. A missing leg is `NO_ROAD` long, and is never the longest."""
+    """The fields of the same names in `Problem`. A missing leg is `NO_ROAD` long.
+
+    The longest legs and the shortcuts leave out missing legs, and freak ones.
+    """
 
     index: dict[str | None, int]
     """Each location's row. None, an open start or end, is a further one that is 0 from all."""
@@ -41,22 +45,36 @@ def build_legs(instance: Instance) -> Legs:
     """For a valid instance, whose own matrices are left as they are."""
     index: dict[str | None, int] = {place.id: i for i, place in enumerate(instance.locations)}
     distance, time = matrices(instance)
-    longest, longest_time = _for_both(lambda matrix: float(matrix.max(initial=0)), distance, time)
-    complete = longest < math.inf
+    given = instance.distances is not None or instance.durations is not None
+    most_distance, most_time = _for_both(lambda matrix: float(matrix.max(initial=0)), distance, time)
+    complete = most_distance < math.inf
     if not complete:
         roads = np.isfinite(distance)
-        longest, longest_time = _for_both(lambda matrix: float(matrix.max(initial=0, where=roads)), distance, time)
+        most_distance, most_time = _for_both(lambda matrix: float(matrix.max(initial=0, where=roads)), distance, time)
         distance, time = _for_both(lambda matrix: np.where(roads, matrix, NO_ROAD), distance, time)
-    given = instance.distances is not None or instance.durations is not None
-    shortcut, time_shortcut = _for_both(_shortcut, distance, time) if given else (0.0, 0.0)
+    longest, longest_time, shortcut, time_shortcut = most_distance, most_time, 0.0, 0.0
+    if given:
+        (longest, shortcut), (longest_time, time_shortcut) = _for_both(_scales, distance, time)
+    usual = complete and (longest, longest_time) == (most_distance, most_time)
+    metric = not given or (usual and shortcut == time_shortcut == 0 and len(distance) <= _SAMPLE)
+
     if any(None in (vehicle.start, vehicle.end) for vehicle in instance.vehicles):
         index[None] = len(index)
         distance, time = _for_both(lambda matrix: np.pad(matrix, (0, 1)), distance, time)
     distance, time = _for_both(lambda matrix: np.require(matrix, np.float64, "C"), distance, time)
     distance_back, time_back = _for_both(_transposed, distance, time) if given else (distance, time)
-    metric = not given or (complete and shortcut == time_shortcut == 0 and len(distance) <= _SAMPLE)
-    longest = longest or 1.0
-    return Legs(index, distance, time, distance_back, time_back, shortcut, time_shortcut, longest, longest_time, metric)
+    return Legs(
+        index=index,
+        distance=distance,
+        time=time,
+        distance_back=distance_back,
+        time_back=time_back,
+        shortcut=shortcut,
+        time_shortcut=time_shortcut,
+        longest=longest or 1.0,
+        longest_time=longest_time,
+        metric=metric,
+    )
 
 
 def _for_both(function: Callable[[Array], T], distance: Array, time: Array) -> tuple[T, T]:
@@ -69,17 +87,22 @@ def _transposed(matrix: Array) -> Array:
     return matrix if np.array_equal(matrix, matrix.T) else np.ascontiguousarray(matrix.T)
 
 
-def _shortcut(matrix: Array) -> float:
-    """The most that going by way of a third place saves on a road.
+def _scales(matrix: Array) -> tuple[float, float]:
+    """The longest leg, and the most that going by way of a third place saves on one. Neither counts freak legs.
 
-    A large matrix is sampled. Too low a figure can only hide a position from the search, never admit a wrong one.
+    A large matrix is sampled. Too low a saving can only hide a position from the search, never admit a wrong one.
     """
     size = len(matrix)
     sample = np.linspace(0, size - 1, min(size, _SAMPLE)).astype(int)
     part = matrix[np.ix_(sample, sample)]
-    direct = np.where(part < NO_ROAD, part, 0.0)
+    roads = part[(part > 0) & (part < NO_ROAD)]
+    freak = _FREAK * float(np.quantile(roads, 0.99, method="higher")) if len(roads) else NO_ROAD
+    longest = float(matrix.max(initial=0))
+    if longest >= freak:
+        longest = float(matrix.max(initial=0, where=matrix < freak))
+    direct = np.where(part < freak, part, 0.0)
     saving = max((float((direct - part[:, via, None] - part[via]).max()) for via in range(len(part))), default=0.0)
-    return saving if saving > 1e-9 else 0.0
+    return longest, saving if saving > 1e-9 else 0.0
 
 
 def nearest_stops(locations: Array, distance: Array) -> Array:

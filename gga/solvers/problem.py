@@ -6,7 +6,7 @@ from typing import cast
 import numpy as np
 
 from gga.kernel.native.struct import Array
-from gga.kernel.state import KIND, REQUEST, STOP, Problem
+from gga.kernel.state import KIND, NO_ROAD, REQUEST, STOP, Problem
 from gga.model.amounts import amount_names, capacity_of, quantity_of
 from gga.model.instance import Instance
 from gga.model.plan import Objective
@@ -17,6 +17,15 @@ from gga.solvers.stakes import build_stakes
 
 TOLERANCE = 5e-7
 """On windows and capacities: half of the checker's, so that rounding cannot carry a plan past that."""
+
+DOMINANT = 10
+"""Where each vehicle costs more than this many of the longest legs, routes are dropped on purpose, as under `fleet`."""
+
+UNEVEN = 4
+"""From this ratio of capacities on, one vehicle can stand for so many others that no usual step can exchange them."""
+
+MOST_DISPLACED = 100
+"""With such a fleet, serving one request can push many others onto vehicles of their own, and must still pay."""
 
 
 def build_problem(instance: Instance, objective: Objective) -> Problem:
@@ -37,9 +46,14 @@ def build_problem(instance: Instance, objective: Objective) -> Problem:
     latest_opening = _latest_opening(instance) if ruled else 0.0
     prizes = [request.prize for request in instance.requests if request.prize is not None]
     # Rüther and Rieck's (27), with the longest round trip bounded from above. It also outbids all prizes together.
-    penalty = 4 * legs.longest * highest_rate + float(kinds["fixed"].max(initial=0))
+    distance, time = _longest_needed(legs, kinds, requests, stops)
+    round_trips = 4 * distance * kinds["rate"] + 4 * time * driving_rates
+    penalty = float(round_trips.max(initial=0)) + float(kinds["fixed"].max(initial=0))
     penalty = penalty + (_most_idle_pay(instance, requests, latest_opening) if ruled else 0.0) + sum(prizes) or 1.0
     route_charge = penalty * max(10, len(requests) / 10) if objective == "fleet" else 0.0
+    uneven = _is_uneven(kinds, requests, allowed)
+    if uneven:
+        penalty *= min(len(requests), MOST_DISPLACED)
     stakes = build_stakes(instance, penalty + 2 * route_charge)
 
     if ruled:
@@ -68,11 +82,41 @@ def build_problem(instance: Instance, objective: Objective) -> Problem:
         idle_cost=float(np.dot(kinds["fixed"] - kinds["opening"], kinds["count"])),
         penalty=penalty + 2 * route_charge,
         route_charge=route_charge,
+        few_routes=objective == "fleet" or (not prizes and _fixed_costs_dominate(kinds, legs.longest * highest_rate)),
+        uneven_fleet=uneven,
         metric=ruled and legs.metric,
         has_prizes=bool(prizes),
         has_tiers=bool(stakes["priority"].any()) or 0 < len(prizes) < len(requests),
         **(rule_tables(instance, requests, latest_opening) if ruled else no_rule_tables()),
     )
+
+
+def _longest_needed(legs: Legs, kinds: Array, requests: Array, stops: Array) -> tuple[float, float]:
+    """The longest distance and time, with those freak legs that a request's own route would have to drive."""
+    places, starts, ends = (np.unique(ids) for ids in (stops["location"], kinds["start"], kinds["end"]))
+
+    def longest(matrix: Array, direct: Array, usual: float) -> float:
+        own_routes = (matrix[np.ix_(starts, places)], matrix[np.ix_(places, ends)], direct)
+        return max(float(part.max(initial=usual, where=part < NO_ROAD)) for part in own_routes)
+
+    distance = longest(legs.distance, requests["direct"], legs.longest)
+    return distance, longest(legs.time, requests["direct_time"], legs.longest_time)
+
+
+def _fixed_costs_dominate(kinds: Array, longest_leg_cost: float) -> bool:
+    fixed = kinds["fixed"][(kinds["count"] > 0) & (kinds["counted"] == 1)]
+    return len(fixed) > 0 and bool(fixed.min() > DOMINANT * longest_leg_cost)
+
+
+def _is_uneven(kinds: Array, requests: Array, allowed: Array) -> bool:
+    """Whether vehicles differ greatly in size, or some request is too large for some, or not allowed on them."""
+    present = (kinds["count"] > 0) & (kinds["counted"] == 1)
+    if present.sum() < 2:
+        return False
+    smallest, largest = kinds["capacity"][present].min(), kinds["capacity"][present].max()
+    too_large = (smallest < requests["quantity"]) & (requests["quantity"] <= largest)
+    choosy = allowed[:, present].any(axis=1) & ~allowed[:, present].all(axis=1)
+    return bool(largest > UNEVEN * smallest or too_large.any() or choosy.any())
 
 
 def _latest_opening(instance: Instance) -> float:

@@ -142,7 +142,7 @@ def test_a_dear_vehicle_is_started_from_a_plan_without_it_and_skips_the_town_tha
     instance = on_a_line([van(capacity=99, fixed_cost=500), van("bike", capacity=1, count=1)], requests)
     config = gga.load_config().with_params({"population": 1, "mutation_rate": 0})
     plan = gga.solve(instance, config, budget=gga.Budget(work=0.02), start=[("bike", [("0", "delivery")])])
-    assert plan.cost == 500 + 40 + 90 and plan.search["operators"]["prizes.venture"]["successes"] > 0
+    assert plan.cost == 500 + 40 + 90 and plan.search["operators"]["leap.venture"]["successes"] > 0
 
 
 def test_fleet_with_prizes_is_refused():
