@@ -19,7 +19,9 @@ HOMEWARD_RESERVE = 1.5  # Once travel times vary, an idle vehicle allows this mu
 
 def stop_of(request: Request, action: Action) -> Stop:
     """Return the stop at which `action` is done for a request."""
-    return dict(request.stops)[action]
+    stop = request.pickup if action == "pickup" else request.delivery
+    assert stop is not None
+    return stop
 
 
 @dataclass
@@ -139,8 +141,9 @@ class Tour:
         """Drive on along a leg that takes `duration` in all, with the breaks on the way. Say whether it ended."""
         while self.clock <= until:
             arrival = self.clock + (1 - self.share) * duration
-            rest_at = max(self.clock, self.rests.next_start())
-            halt = min(until, rest_at) if after(arrival, rest_at) else until
+            halt = until
+            if self.rests.owed and after(arrival, rest_at := max(self.clock, self.rests.next_start())):
+                halt = min(until, rest_at)
             if arrival <= halt:
                 self.travel_time += arrival - self.clock
                 self.clock = arrival
@@ -219,7 +222,7 @@ class Tour:
         else:
             del on_board[request.id]
         capacity = capacity_of(self.vehicle, roads.names)
-        load = [math.fsum(quantity[part] for quantity in on_board.values()) for part in range(len(capacity))]
+        load = list(map(math.fsum, zip(*on_board.values(), strict=True))) or [0.0] * len(capacity)
         slot = _slot(stop, self.clock, self.rests)
         if slot is None or any(map(after, load, capacity)):  # Goods that could not be delivered may have left no room.
             self.todo = tuple(step for step in self.todo if step[0] != request.id)
@@ -248,10 +251,13 @@ class Tour:
 
 def _slot(stop: Stop, ready: float, rests: Rests) -> tuple[float, Rests] | None:
     """When a vehicle that is there from `ready` can start service, and its rests by then. None if it is too late."""
-    start = next((max(ready, opens) for opens, closes in stop.all_windows if not after(ready, closes)), None)
-    if start is None:
+    for opens, closes in stop.all_windows:
+        if not after(ready, closes):
+            start = max(ready, opens)
+            break
+    else:
         return None
-    if not after(start + stop.service, rests.next_start()):
+    if not rests.owed or not after(start + stop.service, rests.next_start()):
         return start, rests
     rested, free = rests.take(ready)
     if slot := _slot(stop, free, rested):

@@ -36,8 +36,8 @@ def as_vector(amount: Amount, names: Names, absent: float = 0.0) -> tuple[float,
     Returns:
         A number for each name, or a single number if there are no names.
     """
-    if not isinstance(amount, Mapping):
-        return (amount,) * max(1, len(names))
+    if type(amount) is float or not isinstance(amount, Mapping):  # the first test is far quicker
+        return (amount,) * (len(names) or 1)
     return tuple(amount.get(name, absent) for name in names) or (absent,)
 
 

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable, Collection, Mapping
 from dataclasses import replace
+from operator import attrgetter
 
 from gga.errors import InputError
 from gga.model.instance import Instance, Request, Vehicle
@@ -19,12 +20,14 @@ _OF_VEHICLES: dict[str, Callable[[Vehicle], bool]] = {
     "open start": lambda vehicle: vehicle.start is None,
     "breaks": lambda vehicle: bool(vehicle.breaks),
 }
-_OF_REQUESTS: dict[str, Callable[[Request], bool]] = {
-    "skills": lambda request: bool(request.skills),  # a vehicle's skills alone rule nothing out
-    "windows": lambda request: any(stop and stop.windows for stop in (request.pickup, request.delivery)),
+_OF_REQUESTS: dict[str, Callable[[Request], object]] = {
+    "skills": attrgetter("skills"),  # a vehicle's skills alone rule nothing out
+    "windows": lambda request: (
+        (request.pickup and request.pickup.windows) or (request.delivery and request.delivery.windows)
+    ),
     "pickup only": lambda request: request.delivery is None,
     "prize": lambda request: request.prize is not None,
-    "priority": lambda request: request.priority > 0,
+    "priority": attrgetter("priority"),
 }
 RULES = (*_OF_VEHICLES, *_OF_REQUESTS, "no road")
 """The name of every optional rule."""

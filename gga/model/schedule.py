@@ -2,12 +2,11 @@
 
 import math
 from collections import Counter
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
-from itertools import pairwise
-from typing import Any
+from typing import Any, cast
 
-from gga.model.amounts import amount_names, as_amount, quantity_of
+from gga.model.amounts import amount_names, quantity_of
 from gga.model.instance import Amount, Instance, Request, Stop, Vehicle
 from gga.model.plan import Action, Outline, Plan, Route, Unserved, Visit
 from gga.model.reasons import why_left_out, why_unservable
@@ -89,10 +88,9 @@ class Scheduler:
         vehicle = self.vehicles[name]
         cargo = [(self._requests[request], action) for request, action in order]
         stops = [_stop_of(request, action) for request, action in cargo]
-        places = [vehicle.start, *(stop.location for stop in stops), vehicle.end]
-        legs = [self._travel.leg(origin, target) for origin, target in pairwise(places)]
-        legs = [leg if leg[0] < math.inf else (0.0, 0.0) for leg in legs]
-        distance = sum((length for length, _ in legs), 0.0)
+        places = [vehicle.start, *[stop.location for stop in stops], vehicle.end]
+        legs = [leg if leg[0] < math.inf else (0.0, 0.0) for leg in map(self._travel.leg, places, places[1:])]
+        distance = sum([length for length, _ in legs], 0.0)
         driving = [duration / vehicle.speed for _, duration in legs]
         timing = _timing(vehicle, stops, driving, starts)
         duration = timing.back - timing.leave
@@ -100,13 +98,12 @@ class Scheduler:
         cost = (vehicle.fixed_cost if stops else 0.0) + vehicle.cost_per_distance * distance
         cost += vehicle.cost_per_time * duration + vehicle.cost_per_driving_time * sum(driving)
         rows = zip(cargo, stops, timing.arrivals, timing.starts, self._loads(cargo), strict=True)
-        visits = tuple(
+        visits = [
             Visit(request.id, action, stop.location, start, load, arrive=arrive, info=request.info)
             for (request, action), stop, arrive, start, load in rows
-        )
-        return Route(
-            name, distance, cost, visits, leave=timing.leave, back=timing.back, duration=duration, breaks=timing.breaks
-        )
+        ]
+        leave, back, breaks = timing.leave, timing.back, timing.breaks
+        return Route(name, distance, cost, tuple(visits), leave=leave, back=back, duration=duration, breaks=breaks)
 
     def route_as_given(
         self, name: str, order: Sequence[tuple[str, Action]], starts: Sequence[float] | None = None
@@ -119,17 +116,25 @@ class Scheduler:
             return self.route(name, order, starts)
         return Route(name, 0.0, 0.0, tuple(Visit(request, action, "", 0.0, 0.0) for request, action in order))
 
-    def _loads(self, cargo: Sequence[tuple[Request, Action]]) -> Iterator[Amount]:
+    def _loads(self, cargo: Sequence[tuple[Request, Action]]) -> Sequence[Amount]:
         """What is on board after each stop."""
+        if not self._names:
+            return _on_board(cargo, cast("list[float]", [request.quantity for request, _ in cargo]))
         quantities = [quantity_of(request, self._names) for request, _ in cargo]
-        loaded_at_start = [row for row, (request, _) in zip(quantities, cargo, strict=True) if request.pickup is None]
-        load = [sum((row[i] for row in loaded_at_start), 0.0) for i in range(max(1, len(self._names)))]
-        for quantity, (_, action) in zip(quantities, cargo, strict=True):
-            for i, part in enumerate(quantity):
-                load[i] += part if action == "pickup" else -part
-                if abs(load[i]) < 1e-12 * part:  # what 0.1 + 0.2 - 0.1 - 0.2 leaves behind
-                    load[i] = 0.0
-            yield as_amount(load, self._names)
+        by_name = [_on_board(cargo, parts) for parts in zip(*quantities, strict=True)]
+        return [dict(zip(self._names, load, strict=True)) for load in zip(*by_name, strict=True)]
+
+
+def _on_board(cargo: Sequence[tuple[Request, Action]], parts: Sequence[float]) -> list[float]:
+    """How much of one amount is on board after each stop, given how much of it each stop's request has."""
+    load = sum([part for part, (request, _) in zip(parts, cargo, strict=True) if request.pickup is None], 0.0)
+    loads = []
+    for part, (_, action) in zip(parts, cargo, strict=True):
+        load += part if action == "pickup" else -part
+        if abs(load) < 1e-12 * part:  # what 0.1 + 0.2 - 0.1 - 0.2 leaves behind
+            load = 0.0
+        loads.append(load)
+    return loads
 
 
 def _stop_of(request: Request, action: Action) -> Stop:

@@ -72,14 +72,16 @@ def plain_timing(vehicle: Vehicle, stops: Sequence[Stop], legs: Sequence[float])
     arrivals, starts = [], []
     taken: list[TakenBreak] = []
     for stop, leg in zip([*stops, None], legs, strict=True):
+        arrival = ready = clock + leg
         rests: list[int] = []
+        breaks: list[TakenBreak] = []
         while True:
-            arrival, ready, breaks = _drive(vehicle, clock, leg, rests)
             start = ready if stop is None else _first_start(stop, ready)
             finish = start if stop is None else start + stop.service
             if not owed or not any(after(finish, vehicle.breaks[index].window[1]) for index in owed):
                 break
             rests.append(owed.pop(0))
+            arrival, ready, breaks = _drive(vehicle, clock, leg, rests)
         arrivals.append(arrival)
         starts.append(start)
         taken += breaks
@@ -96,6 +98,9 @@ def _time_counts(vehicle: Vehicle) -> bool:
 
 def _first_start(stop: Stop, ready: float) -> float:
     """When service can start at the soonest; `ready` itself if every window has closed."""
+    if not stop.windows:
+        opens = stop.window[0]
+        return float(opens) if ready < opens else ready
     for opens, closes in stop.all_windows:
         if not after(ready, closes):
             return max(ready, float(opens))

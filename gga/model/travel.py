@@ -21,6 +21,7 @@ if TYPE_CHECKING:
 
 EARTH_RADIUS_KM = 6371.0
 MINUTES_PER_HOUR = 60.0
+_DEGREE = math.pi / 180  # in radians
 _BLOCK_CELLS = 1 << 15  # a block and its scratch copy stay in the processor's cache
 
 
@@ -167,7 +168,7 @@ def _euclidean(a: Location, b: Location) -> float:
 def great_circle(a: Location, b: Location) -> float:
     """The kilometres between two locations that have `lat` and `lon`."""
     assert a.lat is not None and a.lon is not None and b.lat is not None and b.lon is not None
-    north, east = math.radians(b.lat - a.lat), math.radians(b.lon - a.lon)
-    narrowing = math.cos(math.radians(a.lat)) * math.cos(math.radians(b.lat))
+    north, east = (b.lat - a.lat) * _DEGREE, (b.lon - a.lon) * _DEGREE
+    narrowing = math.cos(a.lat * _DEGREE) * math.cos(b.lat * _DEGREE)
     haversine = math.sin(north / 2) ** 2 + narrowing * math.sin(east / 2) ** 2
-    return 2 * EARTH_RADIUS_KM * math.asin(min(1.0, math.sqrt(haversine)))
+    return 2 * EARTH_RADIUS_KM * math.asin(1.0 if haversine > 1.0 else math.sqrt(haversine))

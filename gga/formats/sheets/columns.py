@@ -5,7 +5,7 @@ import unicodedata
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from difflib import SequenceMatcher
-from functools import cached_property
+from functools import cached_property, lru_cache
 
 PLANAR, SPHERICAL = ("x", "y"), ("lat", "lon")
 AXES = PLANAR + SPHERICAL
@@ -14,7 +14,12 @@ _SPELT_OUT = re.compile(r"(latitude|longitude|long|lng)$")
 
 def letters(name: object) -> str:
     """A name without its case, spacing and punctuation."""
-    bare = re.sub(r"[\W_]+", "", unicodedata.normalize("NFKC", str(name)[:100]).casefold())
+    return _letters(str(name)[:100])
+
+
+@lru_cache(maxsize=1024)  # the search for a header asks about each name many times
+def _letters(name: str) -> str:
+    bare = re.sub(r"[\W_]+", "", unicodedata.normalize("NFKC", name).casefold())
     return _SPELT_OUT.sub(lambda match: "lat" if match[1] == "latitude" else "lon", bare)
 
 
@@ -58,12 +63,16 @@ class Layout:
 
     def _named(self, name: str) -> str | None:
         """`Quantity (kg)` is `quantity_kg`. A name after `info_` is shown to drivers, and so keeps its spelling."""
-        if match := re.fullmatch(rf"{self.amount}[\W_]+([^\W_].{{0,60}})", name, re.IGNORECASE):
+        if match := self._named_amount.fullmatch(name):
             words = re.findall(r"[^\W_]+", unicodedata.normalize("NFKC", match[1]).casefold())
             return "_".join([self.amount, *words]) if self.amount else None
         if "info" in self.rules and name.lower().startswith("info_") and name[5:]:
             return "info_" + name[5:]
         return None
+
+    @cached_property
+    def _named_amount(self) -> re.Pattern[str]:
+        return re.compile(rf"{self.amount}[\W_]+([^\W_].{{0,60}})", re.IGNORECASE)
 
     @cached_property
     def _by_letters(self) -> dict[str, str]:

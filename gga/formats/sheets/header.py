@@ -11,8 +11,13 @@ from gga.model.problems import nearest, quote
 def named_columns(cells: Sequence[object], layout: Layout, mapping: Names) -> set[str]:
     """The columns of ours that a row names, in any of the three ways."""
     theirs = {letters(name): column for column, name in mapping.items() if name}
-    texts = (cell for cell in cells if isinstance(cell, str) and cell)
-    found = (theirs.get(letters(text)) or layout.column(text) or layout.alias(text) for text in texts)
+    texts = [cell for cell in cells if isinstance(cell, str) and cell]
+    mapped = [theirs.get(letters(text)) for text in texts] if theirs else [None] * len(texts)
+    found = (
+        column or layout.column(text) or layout.alias(text)
+        for column, text in zip(mapped, texts, strict=True)
+        if column or not text[0].isdigit()  # most cells are figures, and no name of ours begins with one
+    )
     return {column for column in found if column}
 
 

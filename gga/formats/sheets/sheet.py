@@ -48,7 +48,8 @@ class Sheet:
             Record(row, {column: raw[at] for column, at in self.columns.items() if raw[at] != ""}, raw)
             for row, raw in source.rows
         ]
-        figures = [pair for record in self.records for pair in record.cells.items() if _holds_figures(pair[0])]
+        with_figures = set(filter(_holds_figures, self.columns))
+        figures = [pair for record in self.records for pair in record.cells.items() if pair[0] in with_figures]
         # A column that may turn out to be something else has no say in how the others are read.
         firm = [(column, cell) for column, cell in figures if column not in self.header.tentative]
         self._firm = self._tentative = _readers(firm, source.separator)

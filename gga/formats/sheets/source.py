@@ -99,7 +99,8 @@ class Source:
         short = []
         for row, raw in grid.rows:
             inherited = grid.merged.get(row, ())
-            filled = {at for at in firm if at < len(raw) and clean(raw[at]) != "" and at not in inherited}
+            cells = [clean(cell) for cell in raw[:MAX_COLUMNS]]
+            filled = {at for at in firm if at < len(cells) and cells[at] != "" and at not in inherited}
             if not filled or not any(raw):
                 continue
             if filled.isdisjoint(of_places) and self._is_remark(raw):
@@ -113,7 +114,6 @@ class Source:
             else:
                 if len(raw) <= max(header.positions.values()):
                     short.append(row)
-                cells = [clean(cell) for cell in raw[:MAX_COLUMNS]]
                 rows.append((row, cells + [""] * (len(self._names) - len(cells))))
         if short:
             self.warnings.append(f"{len(short)} rows, first row {short[0]}, lack their last cells, taken as empty")

@@ -106,7 +106,7 @@ class _Audit:
         return CheckResult(tuple(self.violations), self.cost, self.distance, vehicles, unserved)
 
     def _route(self, found: Findings, route: Route) -> None:
-        self.visits.update((visit.request, visit.action) for visit in route.stops)
+        self.visits.update([(visit.request, visit.action) for visit in route.stops])
         stops = [stop for visit in route.stops if (stop := self._stop_of(found, visit))]
         vehicle = self.vehicles.get(route.vehicle)
         if vehicle is None:
@@ -131,7 +131,7 @@ class _Audit:
         if request is None:
             found.at(visit, "unknown request")
             return None
-        stop = {"pickup": request.pickup, "delivery": request.delivery}.get(visit.action)
+        stop = request.pickup if visit.action == "pickup" else request.delivery if visit.action == "delivery" else None
         if stop is None:
             found.at(visit, f"the request has no {visit.action}")
         return stop
@@ -142,7 +142,7 @@ class _Audit:
             if visit.location != stop.location:
                 found.at(visit, f"the stated location is {quote(visit.location)}, not {quote(stop.location)}")
         distance, legs = 0.0, []
-        for origin, target in pairwise([vehicle.start, *(stop.location for stop in stops), vehicle.end]):
+        for origin, target in pairwise([vehicle.start, *[stop.location for stop in stops], vehicle.end]):
             length, time = self.travel.leg(origin, target)
             if length == math.inf:
                 found.add(f"there is no road from {quote(str(origin))} to {quote(str(target))}")
@@ -198,7 +198,7 @@ def _check_pairs(found: Findings, vehicle: Vehicle, route: Route, cargo: Sequenc
             continue
         if request.vehicles is not None and vehicle.id not in request.vehicles:
             found.at(visit, "this vehicle is not allowed for the request")
-        if lacking := [skill for skill in request.skills if skill not in vehicle.skills]:
+        if request.skills and (lacking := [skill for skill in request.skills if skill not in vehicle.skills]):
             found.at(visit, f"this vehicle lacks the skills {', '.join(map(quote, lacking))}")
         if request.pickup is not None and (name, "pickup") not in position:
             found.at(visit, "its pickup is not on the same route")
@@ -209,21 +209,27 @@ def _check_pairs(found: Findings, vehicle: Vehicle, route: Route, cargo: Sequenc
 def _check_loads(found: Findings, vehicle: Vehicle, route: Route, cargo: Sequence[Request]) -> None:
     for name, capacity in _by_name(vehicle.capacity).items():
         unit = f" {name}" if name else ""
-        quantities = [_by_name(request.quantity).get(name, 0.0) for request in cargo]
-        load = math.fsum(part for part, request in zip(quantities, cargo, strict=True) if request.pickup is None)
+        quantities = [_part(request.quantity, name) for request in cargo]
+        load = math.fsum([part for part, request in zip(quantities, cargo, strict=True) if request.pickup is None])
         if exceeds(load, capacity):
             found.add(f"starts with {show(load)}{unit}, above the capacity {show(capacity)}")
         for visit, quantity in zip(route.stops, quantities, strict=True):
             load += quantity if visit.action == "pickup" else -quantity
-            if visit.action == "pickup" and exceeds(load, capacity):
+            if visit.action == "pickup" and load > capacity and exceeds(load, capacity):
                 found.at(visit, f"the load {show(load)}{unit} is above the capacity {show(capacity)}")
-            stated = _by_name(visit.load).get(name, 0.0)
-            if not abs(stated - load) <= TOLERANCE + 1e-9 * quantity + 1e-9 * abs(load):
+            stated = _part(visit.load, name)
+            if stated != load and not abs(stated - load) <= TOLERANCE + 1e-9 * quantity + 1e-9 * abs(load):
                 found.at(visit, f"the stated load is {show(stated)}{unit}, but it comes to {show(load)}")
 
 
 def _by_name(amount: Amount) -> Mapping[str, float]:
     return amount if isinstance(amount, Mapping) else {_UNNAMED: amount}
+
+
+def _part(amount: Amount, name: str) -> float:
+    if name == _UNNAMED and type(amount) is float:  # far quicker than asking whether it is a mapping
+        return amount
+    return _by_name(amount).get(name, 0.0)
 
 
 def _check_limits(found: Findings, vehicle: Vehicle, distance: float, driving: float, stops: int) -> None:

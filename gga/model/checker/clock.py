@@ -57,6 +57,15 @@ class _Clock:
         self.holds_to_arrivals = True
 
     def serve(self, visit: Visit, stop: Stop, leg: float) -> None:
+        arrival, (opens, closes) = self.free + leg, stop.window
+        earliest = opens if arrival < opens else arrival
+        is_plain = not self.pending and not stop.windows and visit.depart is None
+        if is_plain and visit.start == earliest <= closes and visit.arrive == arrival:
+            self.free = earliest + stop.service  # as most stops are: in time, and stated to the last digit
+        else:
+            self._examine(visit, stop, leg)
+
+    def _examine(self, visit: Visit, stop: Stop, leg: float) -> None:
         depart = self.free
         if visit.depart is not None:
             if exceeds(self.free, visit.depart):

@@ -50,7 +50,7 @@ class Amounts:
     def of_request(self, request: Request) -> Found:
         """The faults of a request's quantity."""
         quantity = request.quantity
-        if not isinstance(quantity, Mapping):
+        if type(quantity) is float or not isinstance(quantity, Mapping):  # the first test is far quicker
             if text := bad_size(quantity):
                 yield "quantity", text
             elif self._offered and quantity != 0:
@@ -87,10 +87,11 @@ def vehicle_rules(vehicle: Vehicle) -> Found:
 
 def request_rules(request: Request) -> Found:
     """The faults of a request's several windows, skills, prize, priority and info."""
-    for key, stop in request.stops:
-        if stop.windows != ():
+    for key, stop in (("pickup", request.pickup), ("delivery", request.delivery)):
+        if stop is not None and stop.windows != ():
             yield from _windows(f"{key}.windows", stop)
-    yield from _skills(request.skills)
+    if request.skills != ():
+        yield from _skills(request.skills)
     if text := bad_count(request.priority, MAX_PRIORITY):
         yield "priority", text
     if request.prize is not None:
@@ -100,9 +101,12 @@ def request_rules(request: Request) -> Found:
             yield "prize", "lets the request be left out, but it is required; take out one of the two"
         elif request.priority:
             yield "prize", "cannot stand beside a priority, which outranks every cost; take out one of the two"
-    info = request.info
-    if not isinstance(info, Mapping) or not all(isinstance(text, str) for pair in info.items() for text in pair):
+    if request.info != {} and not _holds_texts(request.info):
         yield "info", "must hold texts by name"
+
+
+def _holds_texts(info: object) -> bool:
+    return isinstance(info, Mapping) and all(isinstance(text, str) for pair in info.items() for text in pair)
 
 
 def _named(key: str, amounts: Mapping[str, float], *, most: float, unlimited: bool) -> Found:

@@ -9,6 +9,9 @@ from gga.model.problems import quote, show
 
 LARGEST = 1e15  # sums and squares of such numbers stay finite, and whole ones stay exact
 
+_NUMBERS = (float, int, Real)  # the abstract types come last, since they are slow to test
+_WHOLE_NUMBERS = (int, Integral)
+
 Found = Iterator[tuple[str, str]]
 """Faults of one vehicle or request: the key, and what is wrong with its value."""
 
@@ -24,7 +27,7 @@ def bad_number(value: float) -> str:
 
 def bad_size(value: object, *, most: float = LARGEST, unlimited: bool = False) -> str | None:
     """What keeps a value from being a number from 0 to `most`, or else infinity if it may be `unlimited`."""
-    if not isinstance(value, float | int | Real):
+    if not isinstance(value, _NUMBERS):
         return f"is {quote(str(value))}; it must be a number"
     number = float(value)
     return None if 0 <= number <= most or (unlimited and number == math.inf) else bad_number(number)
@@ -32,7 +35,7 @@ def bad_size(value: object, *, most: float = LARGEST, unlimited: bool = False) -
 
 def bad_count(value: object, most: int) -> str | None:
     """What keeps a value from being a whole number from 0 to `most`."""
-    if isinstance(value, int | Integral) and 0 <= int(value) <= most:
+    if isinstance(value, _WHOLE_NUMBERS) and 0 <= int(value) <= most:
         return None
     return f"is {str(value)[:40]}; it must be a whole number from 0 to {most:,}"
 
