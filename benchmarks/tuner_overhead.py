@@ -52,6 +52,36 @@ def run_study(folder: Path, function: str, baselines: list[str], **tuner: object
     return moments
 
 
+def own_times(runs: int) -> list[tuple[str, str, str]]:
+    """A study of the GGA in the second format. It must come first, so that it pays for the imports as a user does."""
+    study = {
+        "format": "ggatune.study/2",
+        "baselines": ["default", "alns"],
+        "budget": {"work": 0.3},
+        "tuner": {"runs": runs},
+        "classes": [{"name": "only", "generate": {"class": "6d-clustered-tight-small"}}],
+    }
+    moments = []
+    with TemporaryDirectory() as folder:
+        Path(folder, "study.toml").write_text(tomli_w.dumps(study))
+        began, used = time.perf_counter(), time.process_time()
+        (result,) = tuning.tune(
+            Path(folder, "study.toml"),
+            Path(folder, "out"),
+            jobs=2,
+            tracking_uri=f"sqlite:///{folder}/mlflow.db",
+            progress=lambda now: moments.append(time.process_time()),
+        ).classes
+        whole = time.perf_counter() - began
+    parts = {
+        "the study, from the call to its return": whole,
+        f"its {len(result.runs)} runs, per worker": sum(run.seconds for run in result.runs) / 2,
+        "the tuner until the last run: imports, models and the record": moments[-1] - used,
+        "after that: the report with its maps, and MLflow": time.process_time() - moments[-1],
+    }
+    return [(name, f"{seconds:.1f}", f"{seconds / whole:.1%}") for name, seconds in parts.items()]
+
+
 def busy_share(baselines: list[str], trials: int) -> tuple[int, str]:
     with TemporaryDirectory() as folder:
         run_study(Path(folder), "busy", baselines, trials=trials, initial=trials // 3, seeds=3)
@@ -75,11 +105,16 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--trials", type=int, default=15)
     parser.add_argument("--runs", type=int, default=50_000)
+    parser.add_argument("--gga-runs", type=int, default=300)
     options = parser.parse_args()
+    own = own_times(options.gga_runs)
     busy = [(", ".join(b) or "none", *busy_share(b, options.trials)) for b in ([], ["random"])]
     write_results(
         "tuner_overhead",
         "The tuner's own cost",
+        f"A warm study of `default` at work 0.3, with `runs = {options.gga_runs}`, on one class and two workers. The "
+        "last two rows are the driver's processor time, and the first of them passes beside the runs.",
+        table(("part", "seconds", "of the study's time"), own),
         "One class, two workers, raced runs of 0.3 s, from the first run's start to the last one's end:",
         table(("baselines", "runs", "workers busy"), busy),
         "The driver's processor time in a random search whose runs take no time, in ten stretches around each count. "
