@@ -116,7 +116,7 @@ def test_an_inactive_parameter_is_not_passed_and_is_empty_in_the_table(tmp_path)
     table = rows(tmp_path / "out" / "trials.csv")
     assert {(row["mode"], row["depth"] == "") for row in table} == {("short", True), ("long", False)}
     assert results.rules == load_study(tmp_path / "study.toml").subject.rules
-    shown = class_detail(results, results.classes[0]).settings
+    shown = class_detail(results.classes[0]).settings
     assert all(start == "inactive" for name, start, _ in shown if name == "depth")
     with pytest.raises(InputError, match="forbidden: changed"):
         run(write_study(tmp_path, **conditional(forbidden=["depth > 6"], tuner=tuner)))

@@ -57,7 +57,7 @@ Out = Annotated[
 Plot = Annotated[Path | None, Option("--plot", metavar="FILE", help="Draw a picture: .png, .svg, .pdf or .jpg.")]
 Json = Annotated[bool, Option("--json", help="Print one JSON document and nothing else.")]
 
-PLAN_SUFFIXES = (".json", ".csv", ".xlsx", ".geojson", ".sol")
+PLAN_SUFFIXES = (".json", ".csv", ".sol", ".xlsx", ".geojson")
 PLOT_SUFFIXES = (".png", ".svg", ".pdf", ".jpg", ".jpeg")
 
 
