@@ -24,7 +24,7 @@ def verdict_sentence(result: ClassResult) -> str:
         what = f"trial {best.number}" if best.number else "the start"
         return f"Not judged, as there are no test instances: the export is {what}, the best on the training instances."
 
-    tested = len(result.day_savings) or len(result.test)
+    tested = len(set(result.test) - set(result.unsolved))
     few = f"an interval needs {FEWEST_TEST_INSTANCES} test instances, and {tested} is too few"
     if best.number == 0:
         also = f" Also, {few}." if tested < FEWEST_TEST_INSTANCES else ""
@@ -63,7 +63,7 @@ def notes(result: ClassResult) -> Iterator[str]:
         yield f'On {shown} the start\'s cost is so large that it is taken for "no solution". Savings are of the others.'
     if result.finished and result.looks > 1:
         look = "a second look" if result.looks == 2 else f"look number {result.looks}"
-        yield f"This is {look}: the study grew after a verdict, and each look is another chance of a false gain."
+        yield f"This is {look}: the study went on after a verdict, and each look is another chance of a false gain."
 
 
 def _days(result: ClassResult) -> str:

@@ -34,6 +34,7 @@ class ClassNotes:
 
     teachers: list[str] = field(default_factory=list)  # the classes from whose results it starts
     warm: list[tuple[Params, str]] | None = None  # its warm trials with their origins, fixed when it begins
+    earlier_runs: list[int] = field(default_factory=list)  # of each guided trial, when the limits were last raised
     stopped: bool = False  # whether its failing runs stopped the study
     looks: int = 1  # how often its test instances will have been consulted
     idle: dict[str, str] = field(default_factory=dict)  # in its best trial, each with the reason
@@ -64,6 +65,11 @@ class Record:
     source: dict[str, Any]
     classes: dict[str, ClassRecord]
     runs: dict[RunKey, Outcome]
+
+    @property
+    def has_results(self) -> bool:
+        """Whether any run has worked. Until then there is nothing to keep, and another study may take the folder."""
+        return any(outcome.value is not None for outcome in self.runs.values())
 
 
 def read_record(folder: Path) -> Record | None:

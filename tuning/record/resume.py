@@ -26,7 +26,7 @@ _SHOWN = 15
 def continued(study: Study, folder: Path) -> Record | None:
     """The record that the study goes on from, or None if there is nothing to keep. Refuses one that is not its own."""
     record = read_record(folder)
-    if record is None or all(outcome.value is None for outcome in record.runs.values()):
+    if record is None or not record.has_results:
         return None
     require_this_version(record, folder)
     if changes := _changes(study, record):
@@ -60,7 +60,7 @@ def begin(study: Study, folder: Path, record: Record | None, store: Store, *, re
     classes = {}
     for found in study.classes:
         if record and found.name in recorded:
-            classes[found.name] = _carried_on(study, found, record)
+            classes[found.name] = _carried_on(study, found, record, retry_failed)
         else:
             notes = ClassNotes(teachers=_teachers(study, found, added))
             classes[found.name] = ClassRecord(found.fingerprints(), None, None, None, _setup(study, found), notes, [])
@@ -85,13 +85,22 @@ def _setup(study: Study, found: InstanceClass) -> ClassSetup:
     )
 
 
-def _carried_on(study: Study, found: InstanceClass, record: Record) -> ClassRecord:
-    """A recorded class under the study as it now is. More trials or test instances mean another look at those."""
+def _carried_on(study: Study, found: InstanceClass, record: Record, retry_failed: bool) -> ClassRecord:
+    """A recorded class under the study as it now is.
+
+    More test instances, or a search that may now choose another trial, mean another look at the test instances.
+    """
     old, definition = record.classes[found.name], study.definition()
     new = replace(old, instances=found.fingerprints(), setup=_setup(study, found))
-    if old.instances != new.instances or record.definition["tuner"] != definition["tuner"]:
-        looks = old.notes.looks + (old.chosen is not None and bool(old.instances["test"]))
-        return replace(new, chosen=None, notes=replace(old.notes, looks=looks, ablation=None))
+    notes = old.notes
+    raised = record.definition["tuner"] != definition["tuner"]
+    if raised:
+        earlier = [trial.runs for trial in old.trials if trial.method == "bayes" and trial.number]
+        notes = replace(notes, earlier_runs=earlier)
+    revived = retry_failed and any(t.status == "failed" and t.method == study.tuner.method for t in old.trials)
+    if raised or revived or old.instances != new.instances:
+        looked = old.chosen is not None and bool(old.instances["test"])
+        return replace(new, chosen=None, notes=replace(notes, looks=notes.looks + looked, ablation=None))
     return new if record.definition["baselines"] == definition["baselines"] else replace(new, chosen=None)
 
 

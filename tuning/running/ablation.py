@@ -38,6 +38,7 @@ def ablate(
     *,
     study: str | Path | None = None,
     jobs: int | None = None,
+    tracking_uri: str | None = None,
     progress: Callable[[Progress], None] | None = None,
 ) -> StudyResult:
     """For each finished class, walk from the start to the export, one best change at a time, and record the path.
@@ -49,6 +50,7 @@ def ablate(
         folder: The study's folder. Its summary, tables and report are brought up to date.
         study: The study file, if it is no longer where it was.
         jobs: How many runs go at once, by default one per core. The result does not depend on it.
+        tracking_uri: The MLflow store that `tune` had. It is brought up to date, but not created.
         progress: Called a few times a second, as by `tune`.
 
     Returns:
@@ -56,9 +58,13 @@ def ablate(
 
     Raises:
         InputError: No class is finished, the study is running or of another version, or its file is gone or changed.
+        StudyError: A run of the start failed, or the record cannot be written.
     """
     from tuning.report import write_report
+    from tuning.tracking import mirror
+    from tuning.tracking.store import find_store
 
+    database = find_store(tracking_uri).database  # refuses a mistyped store before any run
     folder = Path(folder)
     record = require_record(folder)
     require_this_version(record, folder)
@@ -74,7 +80,9 @@ def ablate(
             while not work.done(within=0.25):
                 if progress:
                     progress(work.progress())
-    write_report(folder)
+    write_report(folder, tracking_uri=tracking_uri)
+    if database is None or database.exists():
+        mirror(folder, tracking_uri)
     return read_results(folder)
 
 

@@ -103,7 +103,7 @@ class ClassTuning:
     async def _choose_and_test(self, method: str, known: Sequence[Known]) -> None:
         search = Search(self, Space(self._subject.space, self._subject.rules), self._study.tuner, method)
         try:
-            best = await search.choose(self._subject.start, known)
+            best = await search.choose(self._subject.start, known, self._notes.earlier_runs)
         except RunsFailed:
             self._remember(stopped=True)
             raise

@@ -3,6 +3,7 @@
 import logging
 from contextlib import closing
 from dataclasses import replace
+from functools import cache
 from pathlib import Path
 
 from joblib import cpu_count
@@ -10,10 +11,10 @@ from joblib import cpu_count
 from gga.errors import InputError
 from tuning.identity import file_stem
 from tuning.plural import counted
-from tuning.record.contents import read_record
+from tuning.record.contents import ClassRecord, read_record
 from tuning.running.warm import read_warm
 from tuning.study.idle import without_idle
-from tuning.study.loading import Study, load_study
+from tuning.study.loading import Study, Trained, load_study
 from tuning.verdict import FEWEST_TEST_INSTANCES
 from tuning.workers.function_target import FunctionTarget
 from tuning.workers.pool import LocalPool, Pool
@@ -31,22 +32,31 @@ def open_study(study: str | Path, out: str | Path | None, *, jobs: int | None, l
     """
     if jobs is not None and jobs < 1:
         raise InputError(f"jobs must be 1 or more, not {jobs}")
-    loaded = load_study(study)
-    folder = Path("studies", file_stem(loaded.name)) if out is None else Path(out)
+
+    def folder_of(name: str) -> Path:
+        return Path("studies", file_stem(name)) if out is None else Path(out)
+
+    @cache
+    def begun(name: str) -> dict[str, ClassRecord]:
+        record = read_record(folder_of(name))
+        return record.classes if record and record.has_results else {}
+
+    def trained(name: str) -> Trained:
+        return {class_name: one.instances["train"] for class_name, one in begun(name).items()}
+
+    loaded = load_study(study, trained)
     if local and isinstance(loaded.subject.target, FunctionTarget):
         with closing(Worker()) as worker:
             if cause := worker.check(loaded.subject.target):
                 name = loaded.subject.target.name
                 raise InputError(f"{loaded.path}: target.function {name!r} cannot be loaded from beside it: {cause}")
-    record = read_record(folder)
-    recorded = record.classes if record and any(run.value is not None for run in record.runs.values()) else {}
-    classes = [c.trained_on(recorded[c.name].instances["train"]) if c.name in recorded else c for c in loaded.classes]
-    loaded = without_idle(replace(loaded, classes=tuple(classes)))
+    loaded = without_idle(loaded)
+    recorded = begun(loaded.name)
     # A class that has begun has its warm trials in the record, wherever their sources have gone since.
-    if any(found.name not in recorded or recorded[found.name].notes.warm is None for found in classes):
+    if any(found.name not in recorded or recorded[found.name].notes.warm is None for found in loaded.classes):
         loaded = replace(loaded, warm=loaded.warm + read_warm(loaded))
     _warn(loaded)
-    return loaded, folder
+    return loaded, folder_of(loaded.name)
 
 
 def _warn(study: Study) -> None:

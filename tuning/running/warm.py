@@ -49,7 +49,9 @@ def _read(name: str, study: Study) -> list[Known]:
     elif name in preset_names():
         preset = load_config(name, _solver(study) if name == "default" else None)
         found = [Known(preset.params, name)] if preset.solver == _solver(study) else []
-    elif name == "tuned" and _solver(study) == "gga":
+    elif name == "tuned" and _solver(study) != "gga":
+        found = []
+    elif name == "tuned":
         # A study must not start from its own exports, or it would inherit what it was to find.
         files = sorted(shipped("tuned").glob("*.toml"))
         return list(_of_files([f for f in files if read_toml(f)["tuned_for"]["study"] != study.name], study))

@@ -4,7 +4,8 @@ A race spends most of its runs on telling near-equals apart. The model gains mor
 Each trial begins at another of the (instance, seed) pairs, so that together they cover all.
 """
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
+from itertools import islice
 from typing import NamedTuple
 
 from tuning.search import race
@@ -61,3 +62,19 @@ def slots(tuner: Tuner, pairs: int) -> Iterator[Slot]:
         if guessed < guesses - 1 and spent >= runs * (guessed + 1) / guesses:
             yield Slot(pairs, guess=True)
             guessed += 1
+
+
+def slots_after(earlier: Sequence[int], tuner: Tuner, pairs: int) -> Iterator[Slot]:
+    """`slots` for a search whose limits were raised when its trials after the start had had these runs.
+
+    Those trials keep their runs, which may be more than the new limits would have given them. Later ones get the rest.
+    """
+    assert tuner.runs is not None
+    kept = [Slot(max(runs, min(FEWEST_RUNS, pairs))) for runs in earlier]
+    yield from kept
+    left = tuner.runs - 2 * pairs - sum(slot.runs for slot in kept)  # beside the start and the last guess
+    for slot in islice(slots(tuner, pairs), len(kept), None):
+        if slot.runs > left:
+            return
+        yield slot
+        left -= slot.runs

@@ -68,16 +68,17 @@ class Search:
         self._scale = Scale({}, relative=True)
         self._known: Sequence[Known] = ()
 
-    async def choose(self, start: Params, known: Sequence[Known] = ()) -> Entrant:
+    async def choose(self, start: Params, known: Sequence[Known] = (), earlier: Sequence[int] = ()) -> Entrant:
         """The best configuration on the training instances, which may be the start.
 
         The `known` configurations are tried first, in their order. They must differ from it and from each other.
+        `earlier` has the runs that each trial after the start had when the study's limits were last raised.
         Raises RunsFailed if the start fails, or if nothing else works.
         """
         self._known = known
         first = await self._begin(start)
         if screening.applies(self._tuner, self._method, len(self._train)):
-            return await self._close(await self._screen(first))
+            return await self._close(await self._screen(first, earlier))
         done = await self._explore(first)
         self._watch_for_faults(done, fewest=2)
         ranked = await asyncio.to_thread(self._optimizer.rank, done)
@@ -120,13 +121,13 @@ class Search:
         needed = field.spent + (more + self._tuner.confirmed) * len(self._train)
         return self._tuner.runs is None or needed <= self._tuner.runs
 
-    async def _screen(self, start: Entrant) -> list[Entrant]:
+    async def _screen(self, start: Entrant, earlier: Sequence[int]) -> list[Entrant]:
         """Like `_explore`, with as many runs under way, but each trial's runs are fixed in advance."""
         done = [start]
         running: deque[tuple[Entrant, asyncio.Task[None]]] = deque()
         batch = self._tuner.batch * race.FIRST_LOOK // screening.FEWEST_RUNS
         async with asyncio.TaskGroup() as tasks:
-            for number, slot in enumerate(screening.slots(self._tuner, len(self._train)), 1):
+            for number, slot in enumerate(screening.slots_after(earlier, self._tuner, len(self._train)), 1):
                 while running and (len(running) >= batch or slot.guess):
                     entrant, task = running.popleft()
                     await task

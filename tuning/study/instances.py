@@ -7,7 +7,7 @@ import os
 import pickle
 from collections import Counter
 from collections.abc import Collection, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from pathlib import Path
 
 from gga.errors import InputError, suggestion
@@ -28,28 +28,31 @@ MOST_TRAINING = 10
 
 @dataclass(frozen=True)
 class InstanceClass:
-    """`split_by_seed` says that the study gave one list of instances, and left the split to us."""
+    """Instances that are alike: some to tune on, and others to judge on."""
 
     name: str
     train: tuple[Source, ...]
     test: tuple[Source, ...]
-    split_by_seed: bool = False
-
-    def trained_on(self, names: Collection[str]) -> "InstanceClass":
-        """The class with a split that was made earlier, so that files which were added since are test instances."""
-        sources = sorted(self.train + self.test, key=lambda source: source.path or Path())
-        if not self.split_by_seed or not set(names) <= {source.name for source in sources}:
-            return self
-        train = tuple(source for source in sources if source.name in names)
-        return replace(self, train=train, test=tuple(source for source in sources if source.name not in names))
 
     def fingerprints(self) -> dict[str, dict[str, str]]:
         splits = {"train": self.train, "test": self.test}
         return {split: {source.name: source.fingerprint for source in found} for split, found in splits.items()}
 
 
-def gather(table: ClassTable, folder: Path, seed: int, *, read: bool) -> InstanceClass:
-    """The class that a table describes. Files are parsed and checked only if they are to be `read`."""
+def gather(table: ClassTable, folder: Path, seed: int, *, read: bool, trained: Collection[str] = ()) -> InstanceClass:
+    """The class that a table describes.
+
+    Args:
+        table: Its [[classes]] table.
+        folder: The study file's.
+        seed: The study's.
+        read: Whether the files are parsed and checked, as they are for a built-in solver.
+        trained: The names of its training instances, if it has begun. They keep the split of `instances` as it was,
+            so that files which were added since are test instances.
+
+    Raises:
+        InputError: A file is missing or faulty, or the training and test files overlap.
+    """
     given = [key for key in ("train", "instances", "generate") if getattr(table, key)]
     if len(given) != 1 or (table.test and not table.train):
         raise InputError("give exactly one of `train` (with `test`), `instances` and `generate`")
@@ -68,10 +71,13 @@ def gather(table: ClassTable, folder: Path, seed: int, *, read: bool) -> Instanc
     if both := sorted(set(train) & set(test)):
         raise InputError(_overlap(f"{both[0]} is in both" + (f", and {len(both) - 1} more" if both[1:] else "")))
     names = _names(train + test)
-    if table.instances:
+    if table.instances and trained and set(trained) <= set(names.values()):
+        test = sorted(path for path in train if names[path] not in trained)
+        train = sorted(path for path in train if names[path] in trained)
+    elif table.instances:
         train, test = _split(sorted(train, key=lambda path: seed_of(seed, "split", names[path])))
     sources = tuple(_file(names[path], path, reading if read else None) for path in train + test)
-    found = InstanceClass(table.name, sources[: len(train)], sources[len(train) :], bool(table.instances))
+    found = InstanceClass(table.name, sources[: len(train)], sources[len(train) :])
     _refuse_copies(found, read)
     return found
 

@@ -1,6 +1,6 @@
 """A study, read from its file and checked through before any run is spent."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Collection, Mapping
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
@@ -21,6 +21,9 @@ from tuning.workers.solver_target import SolverTarget
 
 SHIPPED_WARM = ("pooled", "tuned")
 """What a study of the GGA tries first, under format 2."""
+
+Trained = Mapping[str, Collection[str]]
+"""The names of the training instances, for each class that has begun."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -102,8 +105,19 @@ def _described(preset: Config) -> dict[str, Any]:
     return {"solver": preset.solver, "params": preset.params}
 
 
-def load_study(study: str | Path) -> Study:
-    """A study from a TOML file or an irace scenario, or a shipped one by its name. Raises InputError if faulty."""
+def load_study(study: str | Path, trained: Callable[[str], Trained] = lambda name: {}) -> Study:
+    """Read and check a study.
+
+    Args:
+        study: A TOML file, an irace scenario, or the name of a shipped study.
+        trained: Given the study's name, what its classes have been trained on so far.
+
+    Returns:
+        The study, before its idle parameters are left out and its warm configurations are read.
+
+    Raises:
+        InputError: It is faulty.
+    """
     path = _find(study)
     if is_scenario(path):
         from tuning.study.irace.study import read_scenario  # which needs `Study`
@@ -111,20 +125,22 @@ def load_study(study: str | Path) -> Study:
         return read_scenario(path)
     file = parse_study(read_toml(path), path)
     folder = path.absolute().parent
+    name = file.name or path.stem
+    begun = trained(name)
     with about(path), each_once():
         subject = subject_of(file, folder)
         baselines = _baselines(file, subject)
         loaded = Study(
             path=path,
-            name=file.name or path.stem,
+            name=name,
             seed=file.seed,
             subject=subject,
             timeout=file.target.timeout,
             tuner=_tuner(file, subject),
             baselines=baselines,
-            rivals={name: _rival(name, subject) for name in baselines if name != "random"},
+            rivals={preset: _rival(preset, subject) for preset in baselines if preset != "random"},
             class_subjects=_own_starts(file, subject, folder),
-            classes=_classes(file, folder, read=isinstance(subject.target, SolverTarget)),
+            classes=_classes(file, folder, begun, read=isinstance(subject.target, SolverTarget)),
         )
         _check_runs(loaded)
         _check_objective(loaded)
@@ -183,8 +199,8 @@ def _check_runs(study: Study) -> None:
         least = sets * len(found.train) * tuner.seeds
         if tuner.runs is not None and tuner.runs < least:
             raise InputError(
-                f"class {found.name!r}: tuner.runs must be {least} or more, "
-                "for the start, one trial and the confirmation"
+                f"class {found.name!r}: tuner.runs must be {least} or more, for the start, one trial and the "
+                f"confirmation, as a complete trial takes {least // sets}: `seeds` on each training instance"
             )
 
 
@@ -210,7 +226,7 @@ def _find(study: str | Path) -> Path:
     return studies[str(study)]
 
 
-def _classes(file: StudyFile, folder: Path, *, read: bool) -> tuple[InstanceClass, ...]:
+def _classes(file: StudyFile, folder: Path, begun: Trained, *, read: bool) -> tuple[InstanceClass, ...]:
     stems: dict[str, str] = {}
     for table in file.classes:
         if (stem := file_stem(table.name).casefold()) in stems:
@@ -219,5 +235,5 @@ def _classes(file: StudyFile, folder: Path, *, read: bool) -> tuple[InstanceClas
     classes = []
     for table in file.classes:
         with about(f"class {table.name!r}"):
-            classes.append(gather(table, folder, file.seed, read=read))
+            classes.append(gather(table, folder, file.seed, read=read, trained=begun.get(table.name, ())))
     return tuple(classes)

@@ -30,6 +30,7 @@ class SimulateTable(Table):
     urgency: float | None = Field(None, ge=0, le=1)
     known: float | None = Field(None, ge=0, le=1)
     traffic: bool = False
+    standby: float | None = Field(None, ge=0)
 
 
 class TargetTable(Table):

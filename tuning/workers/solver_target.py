@@ -24,6 +24,7 @@ class Simulation:
     urgency: float | None
     known: float | None
     traffic: bool
+    standby: float | None = None
 
 
 @dataclass(frozen=True)
@@ -67,5 +68,9 @@ class SolverTarget:
             instance = generators.with_urgency(instance, self.simulate.urgency)
         if self.simulate.known is not None:
             instance = generators.with_known(instance, self.simulate.known, job.seed)
-        day: dict[str, Any] = {"policy": self.simulate.policy, "traffic": self.simulate.traffic}
+        day: dict[str, Any] = {
+            "policy": self.simulate.policy,
+            "traffic": self.simulate.traffic,
+            "standby": self.simulate.standby or 0.0,
+        }
         return gga.simulate(instance, config=config, budget=job.budget, objective=self.objective, seed=job.seed, **day)

@@ -24,7 +24,10 @@ def printed(capsys, *arguments):
     return json.loads(capsys.readouterr().out)["classes"]
 
 
-def test_the_largest_change_comes_first_and_the_path_ends_at_the_verdict_s_gain(tmp_path, capsys):
+def test_the_largest_change_comes_first_and_the_path_ends_at_the_verdict_s_gain(tmp_path, capsys, monkeypatch):
+    mirrored = []
+    monkeypatch.setattr("tuning.tracking.mirror", lambda *arguments: mirrored.append(arguments))
+    store = tmp_path / "mlflow.db"
     (tmp_path / "best.toml").write_text("[params]\nsmall = true\nlarge = true\nmiddle = true")
     study = write_study(
         tmp_path,
@@ -39,14 +42,17 @@ def test_the_largest_change_comes_first_and_the_path_ends_at_the_verdict_s_gain(
     with pytest.raises(InputError, match=r"no longer at .*; name it with --study"):
         tuning.ablate(tmp_path / "out")
 
-    north, best = printed(capsys, "ablate", moved / "out", "--jobs", 1)
+    north, best = printed(capsys, "ablate", moved / "out", "--jobs", 1, "--tracking-uri", store)
     assert [step["parameter"] for step in north["path"]] == ["large", "middle", "small"]
     assert [step["saving_pct"] for step in north["path"]] == pytest.approx([10, 15, 16])
     assert best == {"name": "best", "path": []}
     assert json.loads((moved / "out" / "summary.json").read_text())["classes"][0]["ablation"] == north["path"]
 
     spent = calls(moved)
-    assert tuning.ablate(moved / "out", jobs=1).classes[0].ablation[-1].saving_pct == pytest.approx(16)
+    store.touch()  # only a store that exists is brought up to date
+    again = tuning.ablate(moved / "out", jobs=1, tracking_uri=str(store))
+    assert again.classes[0].ablation[-1].saving_pct == pytest.approx(16)
+    assert mirrored == [(moved / "out", str(store))]
     assert run(moved / "study.toml").classes[0].ablation
     assert calls(moved) == spent
 

@@ -203,7 +203,21 @@ def test_a_run_that_failed_is_tried_again_only_on_request(tmp_path, undisturbed)
     assert run(study).classes[0].failed_runs > 0
     (tmp_path / "broken").unlink()
     assert run(study).classes[0].failed_runs > 0
-    assert run(study, retry_failed=True).classes[0].failed_runs == 0
+    (retried,) = run(study, retry_failed=True).classes
+    assert (retried.failed_runs, retried.looks) == (0, 2)
+    assert run(study, retry_failed=True).classes[0].looks == 2
     assert findings(tmp_path)[1] == findings(undisturbed)[1]
     solved = [key for _, key in calls(tmp_path)]
     assert len(solved) == len(set(solved))
+
+
+def test_the_runs_so_far_count_when_runs_is_raised(tmp_path):
+    def screened(runs):
+        return run(write_study(tmp_path, tuner={"method": "bayes", "trials": 99, "runs": runs})).classes[0]
+
+    first = screened(25)
+    for runs in (28, 40):
+        raised = screened(runs)
+        assert raised.trials[: len(first.trials)] == first.trials
+        assert sum(one.phase == "train" for one in raised.runs) == raised.tuning_runs <= runs
+    assert raised.tuning_runs > 40 - 8  # less than a complete trial is left over

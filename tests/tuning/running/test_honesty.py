@@ -139,3 +139,25 @@ def test_a_note_on_many_files_is_said_once_with_a_count(tmp_path, caplog):
     opened(write_gga_study(tmp_path, classes=[{"name": "a", "instances": "*.json"}]))
     (note,) = [message for message in caplog.messages if "no vehicle can serve" in message]
     assert note.endswith("(and 6 more notes like it)")
+
+
+def test_added_days_are_checked_against_the_split_that_was_made(tmp_path):
+    study = write_study(tmp_path, tuner={"runs": 16, "finalists": 0}, classes=[{"name": "a", "instances": "days/*"}])
+    (first,) = run(study).classes
+    for name in "abcdef":  # split anew, seven days would be trained on, and need more than 16 runs
+        (tmp_path / "days" / f"{name}.txt").write_text(name)
+    assert run(study).classes[0].train == first.train
+    for name in "uvwxyz":
+        copy = tmp_path / "days" / f"{name}.txt"
+        copy.write_text((tmp_path / "days" / first.train[0]).read_text())
+        with pytest.raises(gga.InputError, match="has the same content as"):
+            opened(study)
+        copy.unlink()
+
+
+def test_days_without_a_solution_do_not_count_as_test_instances(tmp_path):
+    classes = [{"name": "a", "train": "days/train-*", "test": "days/hopeless-*"}]
+    study = write_study(tmp_path, target={"function": "costs:hopeless"}, classes=classes)
+    for name in "abcde":
+        (tmp_path / "days" / f"hopeless-{name}.txt").write_text(name)
+    assert "needs 5 test instances, and 0 is too few" in run(study).classes[0].conclusion

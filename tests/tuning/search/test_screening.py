@@ -94,3 +94,9 @@ def test_trials_that_all_tie_are_noticed():
     for bench in (deaf, hearing):
         bench.tune(method="random", trials=4, seeds=1)
     assert (deaf.tied, hearing.tied) == (True, False)
+
+
+@pytest.mark.parametrize(("runs", "pairs"), [(6, 2), (47, 1), (120, 10), (300, 10), (600, 24), (2000, 7)])
+def test_a_search_whose_limits_were_never_raised_has_the_plain_slots(runs, pairs):
+    tuner = Tuner(runs=runs, trials=9999)
+    assert list(screening.slots_after([], tuner, pairs)) == list(screening.slots(tuner, pairs))

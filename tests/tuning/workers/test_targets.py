@@ -13,6 +13,7 @@ import tuning
 from tests.tuning.studies import days, rows, run, write_study
 from tuning.cli import main
 from tuning.study.loading import load_study
+from tuning.workers.job import Job
 from tuning.workers.plan_value import penalties
 
 TINY = [{"name": "tiny", "generate": {"class": "4d-mixed-wide-small", "train": 2, "test": 2, "requests": 12}}]
@@ -97,3 +98,16 @@ def test_the_pyvrp_example_returns_a_cost_like_ours(tmp_path):
     gga.write_instance(instance, tmp_path / "day.json")
     cost = runpy.run_path(study.path.with_name("target.py"))["solve"](study.subject.start, tmp_path / "day.json", 1)
     assert cost == pytest.approx(gga.solve(instance, budget=gga.Budget(work=0.02)).cost, rel=0.2)
+
+
+def test_standby_reaches_the_simulated_day(tmp_path, monkeypatch):
+    study = load_study(solver_study(tmp_path, {"simulate": {"standby": 30}}))
+    target, asked = study.subject.target, {}
+
+    def simulate(instance, **settings):
+        asked.update(settings)
+        return gga.solve(instance, budget=study.subject.budget)
+
+    monkeypatch.setattr(gga, "simulate", simulate)
+    target.run(Job(target=target, params={}, source=study.classes[0].train[0], seed=1))
+    assert asked["standby"] == study.definition()["target"]["simulate"]["standby"] == 30

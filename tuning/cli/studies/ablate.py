@@ -17,6 +17,9 @@ def ablate(
     folder: Annotated[Path, Argument(metavar="DIR", help="A finished study's folder.")],
     study: Annotated[Path | None, Option("--study", metavar="FILE", help="The study file, if it has moved.")] = None,
     jobs: Jobs = None,
+    tracking_uri: Annotated[
+        str | None, Option("--tracking-uri", metavar="URI", help="The MLflow store that tune had. By default mlruns/.")
+    ] = None,
     as_json: Json = False,
 ) -> None:
     """Find by real runs which changes earned a study's gain, and add that to its record and report."""
@@ -24,7 +27,7 @@ def ablate(
 
     try:
         with progress_line() as show:
-            results = tuning.ablate(folder, study=study, jobs=jobs, progress=show)
+            results = tuning.ablate(folder, study=study, jobs=jobs, tracking_uri=tracking_uri, progress=show)
     except KeyboardInterrupt:
         note("Interrupted. Every finished run is recorded, and the same command continues.")
         raise
@@ -47,7 +50,7 @@ def _print_path(result: "ClassResult") -> None:
     rows = [
         (
             f"  {step.parameter}",
-            _shown(result.start.get(step.parameter, "")),
+            _shown([result.start.get(name, "-") for name in step.parameter.split(", ")]),
             _shown(step.value),
             "a run failed" if step.saving_pct is None else in_words(step.saving_pct, result.relative),
         )

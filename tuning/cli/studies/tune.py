@@ -110,6 +110,7 @@ def _number(value: float | None) -> str:
 
 
 def _print_next(results: "StudyResult", tracking_uri: str | None) -> None:
+    from tuning.report.wording import without_password
     from tuning.tracking.studies import ui_command
 
     folder = shlex.quote(str(results.folder))
@@ -123,7 +124,8 @@ def _print_next(results: "StudyResult", tracking_uri: str | None) -> None:
         objective = " --objective fleet" if results.target["objective"] == "fleet" else ""
         steps.append((f"ggatune {command} INSTANCE --config my-configs{objective}", "plan with the one that fits"))
     if any(result.params != result.start for result in results.classes):
-        steps.append((f"ggatune ablate {folder}", "find which changes earned the gain"))
+        store = f" --tracking-uri {shlex.quote(without_password(tracking_uri))}" if tracking_uri else ""
+        steps.append((f"ggatune ablate {folder}{store}", "find which changes earned the gain"))
     say("Next:")
     width = max(len(step) for step, _ in steps)
     for step, what in steps:
