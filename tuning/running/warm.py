@@ -39,6 +39,8 @@ def read_warm(study: Study) -> tuple[Known, ...]:
 
 
 def _read(name: str, study: Study) -> list[Known]:
+    if study.warm_is_shipped:
+        return _of_shipped(name, study)
     path = study.path.absolute().parent / Path(name).expanduser()
     if (path / "study.db").is_file() or (path.name == "study.db" and path.is_file()):
         found = list(_of_study(path if path.is_dir() else path.parent, study))
@@ -46,23 +48,28 @@ def _read(name: str, study: Study) -> list[Known]:
         found = list(_of_files([path], study))
     elif path.is_dir() and any(path.glob("*.toml")):
         found = list(_of_files(sorted(path.glob("[!.]*.toml")), study))
-    elif name in preset_names():
-        preset = load_config(name, _solver(study) if name == "default" else None)
-        found = [Known(preset.params, name)] if preset.solver == _solver(study) else []
-    elif name == "tuned" and _solver(study) != "gga":
-        found = []
-    elif name == "tuned":
-        # A study must not start from its own exports, or it would inherit what it was to find.
-        files = sorted(shipped("tuned").glob("*.toml"))
-        return list(_of_files([f for f in files if read_toml(f)["tuned_for"]["study"] != study.name], study))
+    elif name == "tuned" and _solver(study) == "gga":
+        return _of_shipped(name, study)  # which has none for the study that made them
     else:
-        mend = suggestion(name, [*preset_names(), "tuned"])
-        raise InputError(f"{name!r} is no preset, and no file, folder of exports or study beside this one; {mend}")
+        found = _of_shipped(name, study)
     names = {parameter.name for parameter in study.subject.space}
     usable = [known for known in found if names & set(known.params)]
     if not usable:
         raise InputError(f"{name!r} holds no configuration of this study's solver and parameters; remove it")
     return usable
+
+
+def _of_shipped(name: str, study: Study) -> list[Known]:
+    """A preset or the exports called `tuned`, if they are for the study's solver."""
+    if name in preset_names():
+        preset = load_config(name, _solver(study) if name == "default" else None)
+        return [Known(preset.params, name)] if preset.solver == _solver(study) else []
+    if name != "tuned":
+        mend = suggestion(name, [*preset_names(), "tuned"])
+        raise InputError(f"{name!r} is no preset, and no file, folder of exports or study beside this one; {mend}")
+    # A study must not start from its own exports, or it would inherit what it was to find.
+    files = sorted(shipped("tuned").glob("*.toml"))
+    return list(_of_files([file for file in files if read_toml(file)["tuned_for"]["study"] != study.name], study))
 
 
 def _solver(study: Study) -> str | None:

@@ -35,6 +35,7 @@ class Study:
         baselines: The names of the approaches that are judged beside the start and the tuned configuration.
         rivals: The presets among them, ready to run.
         warm: The configurations to try first. Those that `tuner.warm` names are added when the study is opened.
+        warm_is_shipped: Whether `tuner.warm` is the default, and so means no file or folder of the user's.
         judged: If false, the best trial is exported without a verdict.
         jobs: The runs at a time that the file asks for, if it does.
     """
@@ -50,6 +51,7 @@ class Study:
     class_subjects: Mapping[str, Subject] = field(default_factory=dict)
     rivals: Mapping[str, SolverTarget] = field(default_factory=dict)
     warm: tuple[Known, ...] = ()
+    warm_is_shipped: bool = False
     judged: bool = True
     jobs: int | None = None
 
@@ -137,6 +139,7 @@ def load_study(study: str | Path, trained: Callable[[str], Trained] = lambda nam
             subject=subject,
             timeout=file.target.timeout,
             tuner=_tuner(file, subject),
+            warm_is_shipped=file.tuner.warm is None,
             baselines=baselines,
             rivals={preset: _rival(preset, subject) for preset in baselines if preset != "random"},
             class_subjects=_own_starts(file, subject, folder),
@@ -200,7 +203,7 @@ def _check_runs(study: Study) -> None:
         if tuner.runs is not None and tuner.runs < least:
             raise InputError(
                 f"class {found.name!r}: tuner.runs must be {least} or more, for the start, one trial and the "
-                f"confirmation, as a complete trial takes {least // sets}: `seeds` on each training instance"
+                f"confirmation; a complete trial takes {least // sets}, which is `seeds` times the training instances"
             )
 
 

@@ -73,6 +73,23 @@ def test_a_warm_start_that_gives_nothing_is_refused(tmp_path, name, message):
         first_trials(write_gga_study(tmp_path, tuner={"warm": [name]}))
 
 
+def test_the_shipped_exports_are_refused_for_another_solver(tmp_path):
+    with pytest.raises(InputError, match="'tuned' holds no configuration of this study's solver"):
+        first_trials(write_gga_study(tmp_path, target={"solver": "alns"}, tuner={"warm": ["tuned"]}))
+
+
+def test_a_folder_called_tuned_is_used_only_if_the_study_names_it(tmp_path):
+    def origins(**tuner):
+        study, _ = open_study(write_gga_study(tmp_path, tuner=tuner), tmp_path / "out", jobs=1, local=False)
+        return [known.origin for known in study.warm]
+
+    (tmp_path / "tuned").mkdir()
+    write_params(tmp_path / "tuned" / "mine.toml")
+    assert origins(warm=["tuned"]) == ["mine"]
+    assert origins()[0] == "pooled"
+    assert "mine" not in origins()
+
+
 def test_later_classes_try_the_best_of_earlier_ones_whatever_the_jobs(tmp_path):
     def study(folder, *names):
         return write_study(tmp_path / folder, format=SECOND, classes=[days(name) for name in names])
