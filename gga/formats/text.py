@@ -218,6 +218,7 @@ def write_atomic(path: FilePath, content: str | bytes) -> None:
 
 def csv_safe(text: str) -> str:
     """Text for a CSV cell. An apostrophe goes before whatever a spreadsheet would run as a formula."""
+    text = text.replace("\0", "\\x00")  # with it, the file would pass for binary
     runs = text.startswith(("\t", "\r", "\n")) or text.lstrip().startswith(tuple("=+-@＝＋－＠"))
     return "'" + text if runs else text
 

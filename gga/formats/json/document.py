@@ -161,7 +161,7 @@ class Fields:
             problems.add(where, f"is {describe(value)}; it must be an object with the keys {', '.join(known)}")
         for key in self.values:
             if key not in known:
-                self.complain("", f"unknown key {quote(key)}; {nearest(key.lower(), known)}")
+                self.complain("", f"unknown key {quote(key)}; {_mend_for_key(key.lower(), known)}")
 
     def path(self, key: str) -> str:
         """The path of one of its keys in the document."""
@@ -258,3 +258,11 @@ class Fields:
         elif default is REQUIRED and self._is_object:
             self.complain(key, f"is missing; give {kind}")
         return stand_in if default is REQUIRED else default
+
+
+def _mend_for_key(key: str, known: Collection[str]) -> str:
+    """A sheet's rates by the hour have keys of other names, and other figures too."""
+    by_time = key.replace("_hour", "_time")
+    if by_time in known:
+        return f"give {quote(by_time)}, for each unit of the instance's time; with minutes, that is a sixtieth"
+    return nearest(key, known)

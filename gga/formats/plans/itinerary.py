@@ -70,7 +70,13 @@ class Itineraries:
         """A column's title for each name of the requests' info. One that is like any of `ours` gets `info_` first."""
         taken = set(map(letters, ours))
         names = dict.fromkeys(name for request in self.requests.values() for name in request.info)
-        return {name: f"info_{name}" if letters(name) in taken else name for name in names}
+        titles = {name: name for name in names}
+        for name in names:
+            if letters(name) in taken:
+                others = set(titles.values())
+                while titles[name] in others:
+                    titles[name] = f"info_{titles[name]}"
+        return titles
 
     def _events(self, route: Route, vehicle: Vehicle) -> list[Event]:
         leave = route.leave

@@ -20,6 +20,7 @@ from gga.model.schedule import scheduled
 _COLUMNS = ("route", "vehicle", "request", "action")
 _ACTIONS: dict[str, Action] = {"pickup": "pickup", "delivery": "delivery"}
 _NO_STOP = ("leave", "break", "back")
+_WITHOUT_STOPS = ("Summary", "Unserved")  # of the sheets that we write
 _MOST_ROWS = 4 * MAX_REQUESTS + MAX_VEHICLES
 
 
@@ -48,6 +49,9 @@ def read(path: FilePath, instance: Instance) -> Plan | None:
             return None
         for grid in grids:
             reader.take(grid)
+    if unread := [quote(title) for title in grids[0].passed_over if title not in _WITHOUT_STOPS]:
+        cause = "since it is hidden or lacks the header with Action and Request; any stops on it are left out"
+        note(path, f"sheet {listed(unread)} is not read, {cause}")
     return scheduled(instance, reader.outline())
 
 
@@ -67,7 +71,10 @@ class _Reader:
         positions = {column: names.index(column) for column in _COLUMNS if column in names}
         heading = _heading(grid) if "vehicle" not in positions else {}
         if lacking := [column for column in _COLUMNS if column not in positions and column not in heading]:
-            self._problems.fail(f"{sheet}row {grid.header[0]}", f"the column {lacking[0]!r} is missing; add it")
+            cause = f"the column {lacking[0]!r} is missing; add it"
+            if sheet and lacking[:2] == ["route", "vehicle"]:
+                cause = "names no vehicle; above the table, write Vehicle with its id in the next cell"
+            self._problems.fail(f"{sheet}row {grid.header[0]}", cause)
         hidden = []
         for row, raw in grid.rows:
             cells = {column: text_of(raw[at]) if at < len(raw) else "" for column, at in positions.items()}

@@ -1,4 +1,4 @@
-"""Clock times and dates: read as people write them, counted in minutes, and written back."""
+"""Clock times and dates: read as people write them, and counted in minutes."""
 
 import re
 from collections.abc import Iterable
@@ -6,11 +6,10 @@ from contextlib import suppress
 from datetime import date, datetime, time, timedelta
 from typing import NamedTuple
 
-from gga.model.problems import quote, show
-
-DAY = 24 * 60
-NO_DATE = "00:00"
-"""The `time_origin` of an instance with clock times but no dates."""
+from gga.model.moments import DAY as DAY
+from gga.model.moments import NO_DATE as NO_DATE
+from gga.model.moments import show_time as show_time
+from gga.model.problems import quote
 
 _CLOCK = re.compile(
     r"(?<![\d:+])(?P<hour>\d{1,2})(?::(?P<minute>\d\d)(?::(?P<second>\d\d(?:[.,]\d+)?))?|(?=\s?[ap]\.?m))"
@@ -131,18 +130,3 @@ class Timeline:
         days = (value.day - self._first_day).days if value.day and self._first_day else 0
         ahead = 0 if value.zone is None or self.zone is None else value.zone - self.zone
         return float(days * DAY + value.minutes - ahead)
-
-
-def show_time(minutes: float, origin: str | None) -> str:
-    """A time as the input had them: a number, `08:30` (`26:00` on the next day), or `2026-03-02 08:30`."""
-    if origin is None or not abs(minutes) < 1e8 or (origin == NO_DATE and minutes < 0):
-        return show(minutes)
-    whole, seconds = divmod(round(minutes * 60), 60)
-    day = ""
-    if origin != NO_DATE:
-        days, whole = divmod(whole, DAY)
-        try:
-            day = f"{date.fromisoformat(origin) + timedelta(days)} "
-        except OverflowError:
-            return show(minutes)
-    return f"{day}{whole // 60:02}:{whole % 60:02}" + (f":{seconds:02}" if seconds else "")

@@ -22,6 +22,7 @@ from gga.model.travel import great_circle
 _UNIX_SECONDS = range(10**8, 10**10)  # from 1973 on
 _WEEK = 7 * DAY
 _SPEEDS = 3, 150  # km/h
+_MOST_DEPOTS = 20  # that places are held against
 _FAR = 500  # km
 
 
@@ -38,6 +39,7 @@ def raise_doubts(builder: Builder, instance: Instance) -> None:
         if in_minutes:
             _spans(sheet)
     _amounts(builder, instance)
+    _zero_limits(fleet, instance)
     if not orders.records:
         return
     if by_the_globe:
@@ -200,6 +202,14 @@ def _amounts(builder: Builder, instance: Instance) -> None:
             orders.doubt(filled[:1], f"{sizes}; {mend}")
 
 
+def _zero_limits(fleet: Sheet, instance: Instance) -> None:
+    """Many systems write 0 for "no limit"."""
+    rows = list(zip(fleet.records, instance.vehicles, strict=True))
+    for column in ("max_duration", "max_driving_time", "max_distance", "max_stops"):
+        if zeros := [(record, column) for record, vehicle in rows if getattr(vehicle, column) == 0]:
+            fleet.doubt(zeros, "is 0, which allows the vehicle none; for no limit, leave the cell empty")
+
+
 def _speeds(fleet: Sheet, instance: Instance) -> None:
     rows = zip(fleet.records, instance.vehicles, strict=True)
     odd = [(record, vehicle.speed) for record, vehicle in rows if not _SPEEDS[0] <= vehicle.speed <= _SPEEDS[1]]
@@ -210,7 +220,8 @@ def _speeds(fleet: Sheet, instance: Instance) -> None:
 def _strays(builder: Builder, instance: Instance) -> None:
     """A place on another continent has lost a sign, has its coordinates swapped, or was never found."""
     places = {place.id: place for place in instance.locations if place.lat is not None}
-    depots = list(dict.fromkeys(places[each.start] for each in instance.fleet if each.start in places))[:20]
+    depots = list(dict.fromkeys(places[each.start] for each in instance.fleet if each.start in places))
+    depots = depots[:_MOST_DEPOTS]
     if not depots:
         return
 
@@ -225,12 +236,14 @@ def _strays(builder: Builder, instance: Instance) -> None:
     uses = [
         (place, use) for place in far if away(place) > too_far or is_swapped(place) for use in builder.uses[place.id]
     ]
-    strays = [(place, record, prefix + "lat") for place, (sheet, record, prefix) in uses if sheet is builder.orders]
-    if strays:
-        first = strays[0][0]
-        mend = "lat and lon look swapped, here or in the fleet" if is_swapped(first) else "check its coordinates"
-        cells = [(record, column) for _, record, column in strays]
-        builder.orders.doubt(cells, f"the place lies {away(first):,.0f} km from the nearest depot; {mend}")
+    for sheet, where in ((builder.orders, ", here or in the fleet"), (builder.fleet, "")):
+        here = [(place, record, prefix) for place, (used_in, record, prefix) in uses if used_in is sheet]
+        strays = [(place, record, prefix + "lat") for place, record, prefix in here if prefix]  # no depot itself
+        if strays:
+            first = strays[0][0]
+            mend = f"lat and lon look swapped{where}" if is_swapped(first) else "check its coordinates"
+            cells = [(record, column) for _, record, column in strays]
+            sheet.doubt(cells, f"the place lies {away(first):,.0f} km from the nearest depot; {mend}")
 
 
 def _plane(builder: Builder, instance: Instance) -> None:

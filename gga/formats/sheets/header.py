@@ -105,6 +105,8 @@ class Header:
         has_plain_amount = amount in candidates or amount in self.positions
         for column, found in candidates.items():
             if has_plain_amount and column.startswith(f"{amount}_"):
+                mend = f"for several amounts, give each its name, as in {amount}_kg"
+                self.warnings.append(f"the column {column!r} is not used beside a plain {amount}; {mend}")
                 continue
             is_rule = column in self._layout.rules or column.startswith("info_")
             if len(found) > 1 and is_rule:

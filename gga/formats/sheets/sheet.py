@@ -30,6 +30,7 @@ class Sheet:
     """A wrong cell is noted and a harmless value returned, so that reading goes on to find the rest.
 
     Attributes:
+        aside: The columns that an earlier attempt has set aside.
         misfits: The columns that are to be set aside, each with the first of its cells that does not fit.
         warnings: What the user should check.
         notes: How the sheet was understood.
@@ -40,6 +41,7 @@ class Sheet:
         self.path, self.layout, self.header = source.path, source.layout, source.header(aside)
         self.axes, self.columns = self.header.axes, self.header.positions
         self._problems, self._lenient = problems, lenient
+        self.aside = frozenset(aside)
         self.misfits: dict[str, str] = {}
         self.warnings = [*self.header.warnings, *source.warnings]
         self.notes: list[str] = []
@@ -74,6 +76,10 @@ class Sheet:
         else:
             self._problems.source = str(self.path)
             self._problems.add(self.where(record, column), text)
+
+    def has_fault(self, record: Record, columns: Collection[str]) -> bool:
+        """Whether one of these cells has been complained of."""
+        return any((record.row, column) in self._faulty for column in columns)
 
     def doubt(self, cells: Sequence[tuple[Record, str]], text: str) -> None:
         """Warn of the first of these cells, and name the rows of the others."""
@@ -115,7 +121,14 @@ class Sheet:
 
     def span(self, column: str, cell: object) -> float:
         """A number, or hours and minutes such as `0:15`. Raises ValueError if it is neither."""
-        value = self.time(column, cell)
+        try:
+            value = self.time(column, cell)
+        except ValueError:
+            if is_numeral(cell):
+                raise
+            raise ValueError(
+                f"{quote(shown(cell))} is not a time; write minutes (90), or hours and minutes (1:30)"
+            ) from None
         if isinstance(value, Moment) and value.day is not None:
             raise ValueError("is a date, but a length of time is needed; give minutes")
         return value.minutes if isinstance(value, Moment) else value

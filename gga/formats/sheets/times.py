@@ -20,6 +20,8 @@ _COLUMNS = (*_SINGLE, "release", *_WINDOWS, *_BREAK[:2])
 _BETWEEN_ITEMS = re.compile(r"[;|\n]")
 _BETWEEN_WINDOWS = re.compile(r"[,/&+]|\band\b", re.IGNORECASE)  # tried second, since dates and decimals hold these
 _BETWEEN_ENDS = re.compile(r"[-–—−~]|\.\.+|\b(?:to|until|bis)\b", re.IGNORECASE)
+_HOUR_OF_A_HALF = re.compile(r"(?:^|\s)(?:0?[1-9]|1[0-2])(?::\d\d){0,2}$")
+_HALF_OF_DAY = re.compile(r"[ap]\.?\s?m\.?$", re.IGNORECASE)
 _FORM = "write it as 08:00-12:00, or several as 08:00-12:00; 14:00-17:00"
 
 
@@ -90,7 +92,9 @@ class Times:
     def breaks(self, sheet: Sheet, record: Record) -> tuple[Break, ...]:
         """Several breaks are listed in each of the three cells, set apart by `;`."""
         filled = [column for column in _BREAK if column in record.cells]
-        if not filled:
+        if not filled or not sheet.aside.isdisjoint(_BREAK):
+            for column in filled:
+                sheet.complain(record, column, "another of the break's three columns is not used")
             return ()
         try:
             durations = [sheet.span(_BREAK[2], part) for part in _items(record.cells.get(_BREAK[2], ""))]
@@ -100,6 +104,8 @@ class Times:
         if durations == [0]:
             return ()
         starts, ends = (self._values.get((record.row, column), []) for column in _BREAK[:2])
+        if sheet.has_fault(record, _BREAK):
+            return ()
         if not len(starts) == len(ends) == len(durations):
             for column in filled:
                 sheet.complain(record, column, f"each break needs all three of {', '.join(_BREAK)}")
@@ -165,6 +171,7 @@ def _one_window(sheet: Sheet, column: str, text: str, whole: str = "") -> list[t
     for dash in _BETWEEN_ENDS.finditer(text if len(text) <= 100 else ""):
         first, last = text[: dash.start()].strip(), text[dash.end() :].strip()
         with suppress(ValueError):
+            first = _with_half_of_day(sheet, column, first, last)
             opens = sheet.time(column, first) if first else 0.0
             closes = sheet.time(column, last) if last else math.inf
             if isinstance(opens, Moment) and isinstance(closes, Moment) and closes.day is None:
@@ -173,3 +180,14 @@ def _one_window(sheet: Sheet, column: str, text: str, whole: str = "") -> list[t
             if not any(isinstance(end, Moment) and end.zone and not end.day for end in (opens, closes)):
                 return [(first, opens), (last, closes)]
     raise ValueError(f"{quote(whole or text)} is not a window; {_FORM}")
+
+
+def _with_half_of_day(sheet: Sheet, column: str, first: str, last: str) -> str:
+    """A window's opening, where only its closing says AM or PM: 2-4 PM opens at 2 PM, and 11-1 PM at 11 AM."""
+    if not (_HALF_OF_DAY.search(last) and _HOUR_OF_A_HALF.search(first)):
+        return first
+    in_the_afternoon, closes = sheet.time(column, f"{first} PM"), sheet.time(column, last)
+    assert isinstance(in_the_afternoon, Moment) and isinstance(closes, Moment)
+    if closes.day not in (None, in_the_afternoon.day):
+        return first
+    return f"{first} PM" if in_the_afternoon.minutes < closes.minutes else f"{first} AM"

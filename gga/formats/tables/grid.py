@@ -24,6 +24,8 @@ class Grid:
     separator: str | None = None
     """None in a workbook, which alone has the fields below."""
     title: str = ""
+    passed_over: Sequence[str] = ()
+    """The titles of the workbook's sheets that are not read, since they are hidden or have no such header."""
     above: Sequence[Row] = ()
     hidden: Collection[int] = ()
     """The numbers of the rows that are hidden, by hand or by a filter."""

@@ -41,8 +41,12 @@ def workbook_grids(path: FilePath, likeness: Likeness) -> Iterator[list[Grid]]:
         warnings.simplefilter("ignore")  # openpyxl remarks on styles and extensions, which hold no data
         with _errors_named(path):
             book = _Book(path)
-            grids = [book.grid(sheet, likeness) for sheet in book.visible_sheets]
-        yield [grid for grid in grids if grid is not None]
+            grids = [grid for sheet in book.visible_sheets if (grid := book.grid(sheet, likeness))]
+        read = {grid.title for grid in grids}
+        passed_over = [title for title in book.titles if title not in read]
+        for grid in grids:
+            grid.passed_over = passed_over
+        yield grids
 
 
 @contextmanager
@@ -62,7 +66,9 @@ class _Book:
         self._content = slimmed(path).getvalue()
         self._archive = zipfile.ZipFile(io.BytesIO(self._content))
         self._formulas: Any = None
-        self.visible_sheets = [sheet for sheet in self._load(data_only=True) if sheet.sheet_state == "visible"]
+        sheets = list(self._load(data_only=True))
+        self.titles = [sheet.title for sheet in sheets]
+        self.visible_sheets = [sheet for sheet in sheets if sheet.sheet_state == "visible"]
 
     def grid(self, sheet: Any, likeness: Likeness) -> Grid | None:
         head = list(self._rows(sheet, 1, HEADER_WITHIN))

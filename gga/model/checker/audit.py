@@ -82,7 +82,7 @@ def _as_version_1(plan: Plan) -> Plan:
 
 class _Audit:
     def __init__(self, instance: Instance) -> None:
-        self.travel = Travel(instance)
+        self.travel, self.time_origin = Travel(instance), instance.time_origin
         self.vehicles = {vehicle.id: vehicle for vehicle in instance.vehicles}
         self.requests = {request.id: request for request in instance.requests}
         self.violations: list[str] = []
@@ -93,7 +93,8 @@ class _Audit:
 
     def result(self, plan: Plan) -> CheckResult:
         for number, route in enumerate(plan.routes, 1):
-            self._route(Findings(self.violations, f"route {number} ({quote(route.vehicle)})"), route)
+            where = f"route {number} ({quote(route.vehicle)})"
+            self._route(Findings(self.violations, where, self.time_origin), route)
         self._fleet()
         unserved = self._coverage(plan)
         self.cost += math.fsum(self.requests[name].prize or 0.0 for name in unserved)

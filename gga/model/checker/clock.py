@@ -35,7 +35,7 @@ def replay_route(
     if route.stops:  # a vehicle under way that drives straight home can do no better
         _check_due_breaks(found, vehicle, route.breaks, leave, back)
         if exceeds(back, vehicle.shift[1]):
-            found.add(f"ends at {show(back)}, after its shift ends at {show(vehicle.shift[1])}")
+            found.add(f"ends at {found.time(back)}, after its shift ends at {found.time(vehicle.shift[1])}")
         if exceeds(back, leave + vehicle.max_duration):
             found.add(f"takes {show(back - leave)}, above its max_duration of {show(vehicle.max_duration)}")
     if route.duration is not None:
@@ -82,9 +82,10 @@ class _Clock:
             self._check_arrival(visit, visit.arrive, arrival)
         start = max(earliest, visit.start)
         if exceeds(start, windows[-1][1]):
-            self.found.at(visit, f"late: starts at {show(start)}; the window closes at {show(windows[-1][1])}")
+            closed = self.found.time(windows[-1][1])
+            self.found.at(visit, f"late: starts at {self.found.time(start)}; the window closes at {closed}")
         elif all(exceeds(opens, start) or exceeds(start, closes) for opens, closes in windows):
-            self.found.at(visit, f"starts at {show(start)}, between two of its windows")
+            self.found.at(visit, f"starts at {self.found.time(start)}, between two of its windows")
         if exceeds(start, earliest) and not self.time_matters:
             self.holds_to_arrivals = False
         self.free = start + stop.service
@@ -165,7 +166,7 @@ class _Clock:
 def _check_stated_breaks(found: Findings, vehicle: Vehicle, taken: Sequence[TakenBreak]) -> None:
     last_index = -1
     for rest in taken:
-        which = f"the break at {show(rest.start)}"
+        which = f"the break at {found.time(rest.start)}"
         if not 0 <= rest.index < len(vehicle.breaks):
             found.add(f"{which} is none of the vehicle's breaks")
             continue
@@ -175,7 +176,7 @@ def _check_stated_breaks(found: Findings, vehicle: Vehicle, taken: Sequence[Take
         rule = vehicle.breaks[rest.index]
         opens, closes = rule.window
         if exceeds(opens, rest.start) or exceeds(rest.start, closes):
-            found.add(f"{which} starts outside its window, {show(opens)} to {show(closes)}")
+            found.add(f"{which} starts outside its window, {found.time(opens)} to {found.time(closes)}")
         if exceeds(rule.duration, rest.duration):
             found.add(f"{which} lasts {show(rest.duration)}, but must last {show(rule.duration)}")
 
@@ -188,6 +189,6 @@ def _check_due_breaks(
         opens, closes = rule.window
         if index not in indexes and exceeds(opens + rule.duration, leave) and exceeds(back, closes):
             found.add(
-                f"takes no break between {show(opens)} and {show(closes)}, "
-                f"though it is out from {show(leave)} to {show(back)}"
+                f"takes no break between {found.time(opens)} and {found.time(closes)}, "
+                f"though it is out from {found.time(leave)} to {found.time(back)}"
             )

@@ -2,6 +2,7 @@
 
 import math
 
+from gga.model.moments import show_with_clock
 from gga.model.plan import Visit
 from gga.model.problems import quote, show
 
@@ -16,8 +17,13 @@ def exceeds(value: float, bound: float) -> bool:
 class Findings:
     """Adds sentences about one part of a plan, such as a route, to a list of violations."""
 
-    def __init__(self, violations: list[str], where: str) -> None:
-        self._violations, self._where = violations, where
+    def __init__(self, violations: list[str], where: str, origin: str | None = None) -> None:
+        """`origin` is the instance's `time_origin`."""
+        self._violations, self._where, self._origin = violations, where, origin
+
+    def time(self, value: float) -> str:
+        """A moment as a violation names it, so that a planner can find it in a sheet of clock times."""
+        return show_with_clock(value, self._origin)
 
     def add(self, text: str) -> None:
         """Note a violation."""

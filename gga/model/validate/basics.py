@@ -82,12 +82,13 @@ def faults(instance: Instance) -> Iterator[Fault]:
     for fault in _geometry(instance):
         geometry_is_sound = False
         yield fault
-    amounts = Amounts(instance)
+    amounts, origin = Amounts(instance), instance.time_origin
     for i, vehicle in enumerate(instance.vehicles):
-        for key, text in chain(_vehicle(vehicle, places), amounts.of_vehicle(vehicle), vehicle_rules(vehicle)):
+        for key, text in chain(_vehicle(vehicle, places), amounts.of_vehicle(vehicle), vehicle_rules(vehicle, origin)):
             yield Fault("vehicles", i, key, text)
     for i, request in enumerate(instance.requests):
-        for key, text in chain(amounts.of_request(request), _request(request, places, fleet), request_rules(request)):
+        found = chain(amounts.of_request(request), _request(request, places, fleet), request_rules(request, origin))
+        for key, text in found:
             yield Fault("requests", i, key, text)
     if geometry_is_sound:
         yield from _ways_home(instance, places)

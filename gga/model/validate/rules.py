@@ -5,7 +5,8 @@ from collections.abc import Mapping
 from itertools import pairwise
 
 from gga.model.instance import ALWAYS, MAX_BREAKS, MAX_WINDOWS, Break, Instance, Request, Stop, Vehicle, Window
-from gga.model.problems import nearest, quote, show
+from gga.model.moments import show_with_clock
+from gga.model.problems import nearest, quote
 from gga.model.validate.values import LARGEST, Found, bad_count, bad_size, bad_window
 
 MAX_AMOUNTS = 32  # names in one instance
@@ -66,8 +67,8 @@ class Amounts:
         return ", ".join(map(quote, list(self._offered)[:MAX_AMOUNTS]))
 
 
-def vehicle_rules(vehicle: Vehicle) -> Found:
-    """The faults of a vehicle's limits, wages, breaks and skills."""
+def vehicle_rules(vehicle: Vehicle, origin: str | None) -> Found:
+    """The faults of a vehicle's limits, wages, breaks and skills. `origin` is the instance's `time_origin`."""
     for key in ("max_duration", "max_driving_time", "max_distance"):
         if text := bad_size(getattr(vehicle, key), most=_ANY_FINITE, unlimited=True):
             yield key, text
@@ -82,14 +83,14 @@ def vehicle_rules(vehicle: Vehicle) -> Found:
     elif len(vehicle.breaks) > MAX_BREAKS:
         yield "breaks", f"lists {len(vehicle.breaks)}; the limit is {MAX_BREAKS}"
     else:
-        yield from _breaks(vehicle)
+        yield from _breaks(vehicle, origin)
 
 
-def request_rules(request: Request) -> Found:
+def request_rules(request: Request, origin: str | None) -> Found:
     """The faults of a request's several windows, skills, prize, priority and info."""
     for key, stop in (("pickup", request.pickup), ("delivery", request.delivery)):
         if stop is not None and stop.windows != ():
-            yield from _windows(f"{key}.windows", stop)
+            yield from _windows(f"{key}.windows", stop, origin)
     if request.skills != ():
         yield from _skills(request.skills)
     if text := bad_count(request.priority, MAX_PRIORITY):
@@ -122,7 +123,7 @@ def _skills(skills: object) -> Found:
         yield "skills", "must be a list of words, none of them empty"
 
 
-def _breaks(vehicle: Vehicle) -> Found:
+def _breaks(vehicle: Vehicle, origin: str | None) -> Found:
     shift = ALWAYS if bad_window("shift", vehicle.shift) else vehicle.shift
     for i, rest in enumerate(vehicle.breaks):
         if text := bad_size(rest.duration):
@@ -130,11 +131,13 @@ def _breaks(vehicle: Vehicle) -> Found:
         if text := bad_window("window", rest.window):
             yield f"breaks[{i}].window", text
         elif rest.window[1] < shift[0] or rest.window[0] > shift[1]:
-            outside = f"the break's window, {_span(rest.window)}, lies outside the shift, {_span(shift)}"
+            outside = (
+                f"the break's window, {_span(rest.window, origin)}, lies outside the shift, {_span(shift, origin)}"
+            )
             yield f"breaks[{i}].window", f"{outside}; move the break, or take it out"
 
 
-def _windows(key: str, stop: Stop) -> Found:
+def _windows(key: str, stop: Stop, origin: str | None) -> Found:
     if not isinstance(stop.windows, tuple):
         yield key, "must be a list of windows"
     elif stop.window != ALWAYS:
@@ -146,8 +149,11 @@ def _windows(key: str, stop: Stop) -> Found:
     else:
         for earlier, later in pairwise(stop.all_windows):
             if later[0] < earlier[1]:
-                yield key, f"the windows {_span(earlier)} and {_span(later)} overlap; join them into one"
+                yield (
+                    key,
+                    f"the windows {_span(earlier, origin)} and {_span(later, origin)} overlap; join them into one",
+                )
 
 
-def _span(window: Window) -> str:
-    return f"{show(window[0])} to {show(window[1])}"
+def _span(window: Window, origin: str | None) -> str:
+    return " to ".join(show_with_clock(end, origin) for end in window)

@@ -31,6 +31,7 @@ def test_as_saved_on_windows(save, encoding):
     ("old", "new", "message"),
     [
         ('"window": [0, 120]', '"windw": [0, 120]', "requests[0].pickup: unknown key 'windw'; did you mean 'window'?"),
+        ('"capacity": ', '"cost_per_hour": 24, "capacity": ', "with minutes, that is a sixtieth"),
         ('"quantity": 4', '"quantity": NaN', "requests[0].quantity (id 'r1'): NaN"),
         ('"quantity": 4', '"quantity": "4"', "quantity (id 'r1'): is '4'; it must be a number"),
         ('"quantity": 4', '"quantity": true', "is true; it must be a number"),

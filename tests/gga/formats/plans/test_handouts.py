@@ -207,3 +207,38 @@ def test_a_row_that_cannot_be_read_is_refused(save, refusal, rows, said):
 def test_a_plan_of_another_instance_is_not_written(written, refusal):
     other = replace(DAY, requests=DAY.requests[1:])
     assert "the plan names '007'" in refusal("plan.xlsx", PLAN, other, read=written)
+
+
+@pytest.mark.parametrize("edit", ["hidden", "without its header"])
+def test_a_vehicles_sheet_that_is_not_read_is_named(written, warned, edit):
+    book = load_workbook(path := written("plan.xlsx"))
+    assert gga.read_plan(path, DAY) == PLAN and warned() == []
+    if edit == "hidden":
+        book["2 truck"].sheet_state = "hidden"
+    else:
+        book["2 truck"].delete_rows(5)
+    book.save(path)
+    assert gga.read_plan(path, DAY).routes == PLAN.routes[:1]
+    assert "sheet '2 truck' is not read" in warned()[0]
+
+
+def test_a_sheet_without_its_heading_is_told_to_name_its_vehicle(written, refusal):
+    book = load_workbook(path := written("plan.xlsx"))
+    book["2 truck"].delete_rows(1, 3)
+    book.save(path)
+    assert "names no vehicle; above the table, write Vehicle" in refusal(path, DAY, read=gga.read_plan)
+
+
+def test_each_info_keeps_a_column_of_its_own_and_the_file_stays_readable(written):
+    info = {"route": "a", "info_route": "b", "note": "c\0"}
+    day = replace(DAY, requests=(replace(DAY.requests[1], info=info),))
+    plan = build_plan(day, [("truck", [("b", "delivery")])])
+    header, row = rows_of(path := written("plan.csv", plan, day))
+    assert (header[-3:], row[-3:]) == (["info_info_route", "info_route", "note"], ["a", "b", "c\\x00"])
+    assert gga.read_plan(path, day) == plan
+
+
+def test_a_planner_is_told_by_the_clock_what_an_edit_makes_late():
+    day = replace(DAY, vehicles=(replace(VAN, id="truck", breaks=(), shift=(470, 1080)),))
+    (violation,) = gga.check(day, build_plan(day, [("truck", [("c", "delivery"), *FIRST[:2]])])).violations
+    assert violation.endswith("late: starts at 500 (08:20); the window closes at 480 (08:00)")

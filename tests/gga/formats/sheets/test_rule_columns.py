@@ -81,6 +81,10 @@ def test_each_rule_of_an_order_has_its_column(read, warned, cells, fields):
         ("08:00-12:00; 14:00-17:00", [(480, 720), (840, 1020)]),
         ("14:00 – 17:00, 8:00 to 12:00", [(480, 720), (840, 1020)]),
         ("8 am - 1:30 PM", [(480, 810)]),
+        ("2:00-4:00 PM", [(840, 960)]),
+        ("9-11 am; 11:30-1pm; 2-4 p.m.", [(540, 660), (690, 780), (840, 960)]),
+        ("12-1 PM; 13:30-4 PM", [(720, 780), (810, 960)]),
+        ("2026-03-02 2:00-4:00 PM", [(840, 960)]),
         ("480-720", [(480, 720)]),
         ("-12:00 / 14:00-", [(0, 720), (840, math.inf)]),
         ("2026-03-02 08:00-12:00; 2026-03-03 08:00 - 2026-03-03 09:00", [(480, 720), (1920, 1980)]),
@@ -126,7 +130,7 @@ MISFITS = [
     ({"delivery_window": "mornings"}, {}, "'mornings' is not a window"),
     ({"delivery_window": "08:00-09:00-10:00"}, {}, "is not a window"),
     ({"delivery_window": "22:00-02:00"}, {}, "if it passes midnight, write 26:00"),
-    ({"delivery_window": "08:00-12:00; 11:00-13:00"}, {}, "overlap"),
+    ({"delivery_window": "08:00-12:00; 11:00-13:00"}, {}, "480 (08:00) to 720 (12:00) and 660 (11:00) to 780"),
     ({"pickup_window": "08:00-12:00"}, {}, "is given for a pickup that has no place"),
     ({"origin_x": "Leeds", "origin_y": "UK"}, {}, "'Leeds' is not a number"),
     ({"deadline": "soon"}, {}, "'soon' is not a time"),
@@ -135,7 +139,8 @@ MISFITS = [
     ({}, {"start": "06:00"}, "write open for a route without one"),
     ({}, {"break_duration": "45"}, "each break needs all three"),
     ({}, LUNCH | {"break_earliest": "noon"}, "'noon' is not a time"),
-    ({}, {"max_duration": "9 hours"}, "max_duration: '9 hours' is not a time"),
+    ({}, {"max_duration": "9 hours"}, "max_duration: '9 hours' is not a time; write minutes (90)"),
+    ({"quantity_pallets": "2"}, {}, "'quantity_pallets' is not used beside a plain quantity; for several amounts"),
     ({}, {"max_duration (h)": "9"}, "did you mean 'max_duration'?"),
     ({}, {"end_x": "5"}, "columns that are not used: 'end_x'"),
 ]
@@ -146,6 +151,32 @@ def test_a_column_that_only_looks_like_a_rule_is_set_aside_with_a_warning(read, 
     instance, plain = read(order, van), read()
     assert instance == replace(plain, requests=(replace(plain.requests[0], info=order),))
     assert any(said in warning for warning in warned())
+
+
+@pytest.mark.parametrize(
+    ("cells", "cause"),
+    [
+        ({"shift_end": "11:00"}, "690 (11:30) to 810 (13:30), lies outside the shift"),
+        ({"break_earliest": "noon"}, "'noon' is not a time"),
+        ({"break_duration": "long"}, "'long' is not a time"),
+    ],
+)
+def test_a_break_that_is_set_aside_is_not_said_to_lack_a_column(read, warned, cells, cause):
+    assert read(van=LUNCH | cells).vehicles[0].breaks == ()
+    assert cause in warned()[0] and "needs all three" not in " ".join(warned())
+
+
+@pytest.mark.parametrize("column", ["max_duration", "max_driving_time", "max_distance", "max_stops"])
+def test_a_limit_of_0_holds_with_a_warning(read, warned, column):
+    assert getattr(read(van={column: "0"}).vehicles[0], column) == 0
+    assert f"{column}: is 0" in warned()[0] and "leave the cell empty" in warned()[0]
+
+
+def test_a_vehicles_end_with_swapped_degrees_is_named(read, warned):
+    order = {"delivery_x": None, "delivery_y": None, "delivery_lat": "52.4", "delivery_lon": "13.1"}
+    van = {"x": None, "y": None, "lat": "52.5", "lon": "13.3", "speed": "50", "end_lat": "13.2", "end_lon": "52.4"}
+    read(order, van)
+    assert "fleet.csv: row 2 (id 'van'), end_lat" in warned()[0] and "look swapped" in warned()[0]
 
 
 def test_rules_that_contradict_refuse_only_a_sheet_that_needs_the_new_columns(read, refusal, warned):
