@@ -13,6 +13,7 @@ if TYPE_CHECKING:
 
 
 def verdict_sentence(result: ClassResult) -> str:
+    """What to use and why, or how far an unfinished class has come."""
     if not result.finished:
         done = sum(trial.status != "running" for trial in result.trials)
         return f"No verdict yet: {counted(done, 'trial')} and {counted(len(result.runs), 'run')} are done."
@@ -41,12 +42,15 @@ def verdict_sentence(result: ClassResult) -> str:
     if any(result.held_out[approach].mean_unserved for approach in ("start", "tuned")):
         saving += ", penalties for unserved requests included,"
     saving += f" on {tested} test instances{interval_words(result.gain, result.relative)}"
+    if result.verdict == "tuned" and result.loses_to_default:  # the first note then advises against it
+        return f"The tuned configuration beats the start: it {saving}."
     if result.verdict == "tuned":
         return f"Use the tuned configuration: it {saving}."
     return f"{keep}: the best trial {saving}" + (", which proves no gain." if result.gain.mean >= 0 else ".")
 
 
 def notes(result: ClassResult) -> Iterator[str]:
+    """The sentences that follow the verdict, the gravest first."""
     if result.loses_to_default:
         standing = _standing(result.against["default"], result.relative)
         yield f"The export loses to default: it {standing}. Solve with default, or tune again from it."
@@ -72,6 +76,8 @@ def _days(result: ClassResult) -> str:
     worst = min(savings, key=savings.__getitem__)
     won = sum(saving > 0 for saving in savings.values())
     who = "It" if result.verdict == "tuned" else "That trial"
+    if result.loses_to_default:  # which the sentence before this one is about
+        who = "Against the start, the best trial"
     return (
         f"{who} won on {won} of {counted(len(savings), 'test day')}; on the worst, {worst}, it "
         f"{in_words(savings[worst], result.relative)}. The verdict covers days like these."

@@ -60,6 +60,7 @@ def _runs(study: Study, found: InstanceClass, per_trial: float) -> dict[Phase, i
 
 
 def duration(seconds: float) -> str:
+    """A rough length of time, such as "40 s", "12 min" or "2.5 h"."""
     if seconds < 100:
         return f"{seconds:.0f} s"
     return f"{seconds / 60:.0f} min" if seconds < 6000 else f"{seconds / 3600:.1f} h"

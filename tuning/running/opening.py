@@ -72,6 +72,7 @@ def _warn(study: Study) -> None:
 
 
 def pool_for(jobs: int | None, cluster: str | None) -> Pool:
+    """Workers on this machine, by default one per core, or those of the Dask cluster at that address."""
     if cluster is None:
         return LocalPool(jobs or cpu_count())
     from tuning.workers.cluster import DaskPool

@@ -13,6 +13,7 @@ import gga
 import tuning
 from tests.tuning.studies import calls, days, rows, run, write_gga_study, write_study
 from tuning.running.opening import open_study
+from tuning.verdict import Gain
 from tuning.workers.job import Job
 from tuning.workers.solver_target import SolverTarget
 from tuning.workers.source import Source
@@ -39,6 +40,11 @@ def test_an_export_that_loses_to_default_says_so(tmp_path, caplog):
     assert tomllib.loads(result.config_file.read_text())["tuned_for"]["against"]["default"] == against["default"]
     tuning.export(tmp_path / "out", tmp_path / "exports")
     assert "loses to default" in caplog.text
+
+    chosen = result.chosen | {"tuned": replace(result.chosen["tuned"], number=1)}
+    proven = replace(result, verdict="tuned", gain=Gain(5, 4, 6), chosen=chosen)
+    assert proven.conclusion.startswith("The tuned configuration beats the start: it saves 5.00%")
+    assert proven.notes[1].startswith("Against the start, the best trial won on")
 
 
 def test_default_as_the_start_is_judged_without_a_run_of_its_own_and_idle_values_are_not_searched(tmp_path):
