@@ -72,19 +72,18 @@ def plain_timing(vehicle: Vehicle, stops: Sequence[Stop], legs: Sequence[float])
     arrivals, starts = [], []
     taken: list[TakenBreak] = []
     for stop, leg in zip([*stops, None], legs, strict=True):
-        arrival = ready = clock + leg
-        rests: list[int] = []
-        breaks: list[TakenBreak] = []
-        while True:
-            start = ready if stop is None else _first_start(stop, ready)
-            finish = start if stop is None else start + stop.service
-            if not owed or not any(after(finish, vehicle.breaks[index].window[1]) for index in owed):
-                break
-            rests.append(owed.pop(0))
-            arrival, ready, breaks = _drive(vehicle, clock, leg, rests)
+        arrival = clock + leg
+        start, finish = _service(stop, arrival)
+        if owed:
+            rests: list[int] = []
+            breaks: list[TakenBreak] = []
+            while any(after(finish, vehicle.breaks[index].window[1]) for index in owed):
+                rests.append(owed.pop(0))
+                arrival, ready, breaks = _drive(vehicle, clock, leg, rests)
+                start, finish = _service(stop, ready)
+            taken += breaks
         arrivals.append(arrival)
         starts.append(start)
-        taken += breaks
         clock = finish
     first_leg_is_clear = not taken or taken[0].start >= starts[0]
     if starts[0] > arrivals[0] and first_leg_is_clear and not vehicle.under_way:
@@ -96,15 +95,15 @@ def _time_counts(vehicle: Vehicle) -> bool:
     return vehicle.cost_per_time > 0 or vehicle.max_duration < math.inf
 
 
-def _first_start(stop: Stop, ready: float) -> float:
-    """When service can start at the soonest; `ready` itself if every window has closed."""
-    if not stop.windows:
-        opens = stop.window[0]
-        return float(opens) if ready < opens else ready
-    for opens, closes in stop.all_windows:
-        if not after(ready, closes):
-            return max(ready, float(opens))
-    return ready
+def _service(stop: Stop | None, ready: float) -> tuple[float, float]:
+    """The soonest start and finish of a service, which starts at once if every window has closed. None is the end."""
+    if stop is None:
+        return ready, ready
+    opens = stop.window[0]
+    if stop.windows:
+        opens = next((first for first, last in stop.all_windows if not after(ready, last)), ready)
+    start = float(opens) if ready < opens else ready
+    return start, start + stop.service
 
 
 def _search(vehicle: Vehicle, stops: Sequence[Stop], legs: Sequence[float], *, may_wait: bool) -> Timing | None:
