@@ -62,6 +62,7 @@ class ClassResult:
     params: Params  # of the export, in the space
     ablation: tuple[Step, ...]  # empty until `ablate` has run, and where the export is the start
 
+    record_format: int = field(repr=False)
     features: dict[str, Any]
     config_file: Path  # where its export lies once it is finished
     sample: str | None = field(repr=False)  # the JSON of one instance, if the solver is built in

@@ -74,6 +74,7 @@ def class_result(
         verdict=None if not chosen else "not judged" if not judged else "tuned" if gain.proven else "start",
         params=chosen[exported].params if chosen else setup.start,
         ablation=tuple(Step(*step) for step in recorded.notes.ablation or ()),
+        record_format=record.format,
         features=recorded.features or {},
         config_file=folder / "configs" / f"{file_stem(name)}.toml",
         sample=recorded.sample,

@@ -64,7 +64,7 @@ def _summary(result: ClassResult) -> dict[str, Any]:
         "tuning_runs": result.tuning_runs,
         "failed_runs": result.failed_runs,
         "gain_pct": asdict(result.gain),
-        "against": {approach: asdict(gain) for approach, gain in result.against.items()},
+        "against": _against(result),
         "test_days": _test_days(result),
         "looks": result.looks,
         "notes": result.notes,
@@ -75,6 +75,13 @@ def _summary(result: ClassResult) -> dict[str, Any]:
         "config": f"configs/{result.config_file.name}",
         "held_out": {approach: asdict(row) for approach, row in result.held_out.items()},
     }
+
+
+def _against(result: ClassResult) -> dict[str, Any]:
+    against = {approach: asdict(gain) for approach, gain in result.against.items()}
+    if result.start_name == "default" and result.record_format == 1:  # which knew the start by its name alone
+        against["default"] = against["start"]
+    return against
 
 
 def _test_days(result: ClassResult) -> dict[str, Any]:

@@ -25,12 +25,12 @@ class Progress:
 
 def most_runs(study: Study, found: InstanceClass) -> dict[Phase, int]:
     """The runs of a class if no trial is dropped."""
-    return _runs(study, found, len(found.train) * study.tuner.seeds)
+    return _runs(study, found, study.tuner.pairs_for(len(found.train)))
 
 
 def runs_left(study: Study, found: InstanceClass, trials: Iterable[Trial], done: Mapping[Phase, int]) -> int:
     """The runs that an unfinished class is likely to need yet."""
-    pairs = len(found.train) * study.tuner.seeds
+    pairs = study.tuner.pairs_for(len(found.train))
     guess = allowance(pairs) if study.tuner.race else pairs
     spent = [trial.runs for trial in trials if trial.number and trial.status != "running"]
     expected = _runs(study, found, fmean([guess] * 5 + spent))
@@ -40,7 +40,7 @@ def runs_left(study: Study, found: InstanceClass, trials: Iterable[Trial], done:
 def _runs(study: Study, found: InstanceClass, per_trial: float) -> dict[Phase, int]:
     """The runs by phase, if a raced trial takes so many."""
     tuner = study.tuner
-    pairs = len(found.train) * tuner.seeds
+    pairs = tuner.pairs_for(len(found.train))
     raced = [method for method in study.methods if not screening.applies(tuner, method, pairs)]
     finalists = min(tuner.confirmed, tuner.trials) if tuner.trials > 1 else 0
     race = pairs + (tuner.trials - 1) * per_trial

@@ -124,7 +124,7 @@ def warm_trials(
         params = space.complete({one.name: _clipped(one, known.params.get(one.name)) for one in subject.space})
         if space.allows(params):
             trials.setdefault(config_id(params), Known(params, known.origin))
-    third = screening.most_trials(study.tuner, len(found.train) * study.tuner.seeds) // 3
+    third = screening.most_trials(study.tuner, study.tuner.pairs_for(len(found.train))) // 3
     return list(trials.values())[1 : 1 + min(third, len(general) + MOST_WARM)]
 
 

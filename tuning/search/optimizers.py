@@ -21,8 +21,8 @@ if TYPE_CHECKING:
 XI, XI_DECAY = 0.1, 0.8
 """ξ of (35) in standard deviations, and its fall per trial. It ignores `trials`, so raising that changes no trial."""
 
-PROBE_EVERY = 2
-"""One guided trial in so many keeps its distance from all earlier ones."""
+PROBE_EVERY, SCREENING_PROBE_EVERY = 3, 2
+"""One guided trial in so many keeps its distance from all earlier ones. A screened trial is the cheaper to risk."""
 
 REFIT = 1.3
 """The kernel is fitted anew when the trials have grown by this factor. In between, only its data is new."""
@@ -35,8 +35,9 @@ _MIDDLE_WEIGHT = 0.5  # of the middle of the space beside a good warm trial, in 
 class RandomSearch:
     """Uniform draws from the space."""
 
-    def __init__(self, space: Space, tuner: Tuner) -> None:
+    def __init__(self, space: Space, tuner: Tuner, *, screens: bool = False) -> None:
         self.space = space
+        self.screens = screens
         self.tuner = tuner
         self._seen: set[int] = set()
 
@@ -57,8 +58,9 @@ class RandomSearch:
 class BayesianOptimization(RandomSearch):
     """Random for the `initial` trials; then the candidate of the highest expected improvement."""
 
-    def __init__(self, space: Space, tuner: Tuner) -> None:
-        super().__init__(space, tuner)
+    def __init__(self, space: Space, tuner: Tuner, *, screens: bool = False) -> None:
+        super().__init__(space, tuner, screens=screens)
+        self._probe_every = SCREENING_PROBE_EVERY if screens else PROBE_EVERY
         self._points: dict[int, Points] = {}  # by configuration
         self._kernels: dict[tuple[int, int], Any] = {}  # by the number of trials and of runs that each was fitted to
 
@@ -79,7 +81,7 @@ class BayesianOptimization(RandomSearch):
         centres = _best_first(model.points, -known)[:_CENTRES]
         if self.tuner.candidates == "uniform":
             candidates = self.space.draw(rng, 5000)
-        elif guided % PROBE_EVERY == PROBE_EVERY - 1:
+        elif (guided + 1) % self._probe_every == 0:
             # A model that is sure and wrong proposes the same spot for ever, so now and then it must look beside it.
             candidates = self.space.around(rng, centres[:1], 1000)
             candidates = _best_first(candidates, cdist(candidates, self._encoded(tried)).min(axis=1))[:200]

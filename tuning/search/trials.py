@@ -62,9 +62,11 @@ class Search:
         self._class = tuned
         self._tuner = tuner
         self._method = method
-        self._optimizer = OPTIMIZERS[method](space, tuner)
-        self._train = pairs_of(tuned.seed, "train", tuned.train, tuner.seeds)
-        self._fresh = pairs_of(tuned.seed, "confirm", tuned.train, tuner.seeds)
+        seeds = tuner.seeds_for(len(tuned.train))
+        self._train = pairs_of(tuned.seed, "train", tuned.train, seeds)
+        self._fresh = pairs_of(tuned.seed, "confirm", tuned.train, seeds)
+        self._screens = screening.applies(tuner, method, len(self._train))
+        self._optimizer = OPTIMIZERS[method](space, tuner, screens=self._screens)
         self._scale = Scale({}, relative=True)
         self._known: Sequence[Known] = ()
 
@@ -77,7 +79,7 @@ class Search:
         """
         self._known = known
         first = await self._begin(start)
-        if screening.applies(self._tuner, self._method, len(self._train)):
+        if self._screens:
             return await self._close(await self._screen(first, earlier))
         done = await self._explore(first)
         self._watch_for_faults(done, fewest=2)
@@ -154,9 +156,10 @@ class Search:
                 done.append(best)
             else:
                 guessing = False  # for good, or a resumed study could not tell when a recorded guess was made
-                best = await self._predicted_best(done, [entrant for entrant in done if not entrant.failed])
-                if best.complete:
+                screened = [entrant for entrant in done if entrant.dropped and not entrant.failed]
+                if not screened:
                     break
+                best = await self._predicted_best(done, screened)
             await self._sample(best, pairs)
         return await self._predicted_best(done, [entrant for entrant in done if entrant.complete])
 

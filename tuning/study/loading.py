@@ -160,7 +160,7 @@ def _tuner(file: StudyFile, subject: Subject) -> Tuner:
         if file.tuner.runs is not None:  # then the runs alone end the search, and go further on new trials
             defaults |= {"trials": MOST_TRIALS, "seeds": 1}
             if "seeds" not in file.tuner.model_fields_set:
-                defaults["test_seeds"] = 3
+                defaults |= {"fewest_pairs": 6, "test_seeds": 3}
     return Tuner.model_validate(defaults | file.tuner.model_dump(exclude_unset=True))
 
 
@@ -199,7 +199,7 @@ def _check_runs(study: Study) -> None:
     tuner = study.tuner
     sets = 3 if tuner.may_screen and study.methods == ("bayes",) else 2 + tuner.confirmed
     for found in study.classes:
-        least = sets * len(found.train) * tuner.seeds
+        least = sets * tuner.pairs_for(len(found.train))
         if tuner.runs is not None and tuner.runs < least:
             raise InputError(
                 f"class {found.name!r}: tuner.runs must be {least} or more, for the start, one trial and the "

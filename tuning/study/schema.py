@@ -1,5 +1,6 @@
 """The keys of a study file, with their types and defaults."""
 
+import math
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Annotated, Any, Literal
@@ -57,6 +58,7 @@ class Tuner(Table):
     trials: int = Field(30, ge=1, le=MOST_TRIALS)
     initial: int = Field(10, ge=0)
     seeds: int = Field(5, ge=1, le=10_000)
+    fewest_pairs: int = Field(1, ge=1, le=10_000)
     test_seeds: int | None = Field(None, ge=1, le=10_000)
     runs: int | None = Field(None, ge=1)
     race: bool = True
@@ -67,6 +69,14 @@ class Tuner(Table):
     candidates: Literal["local", "uniform"] = "local"
     warm: Annotated[list[str], BeforeValidator(_listed)] | None = None
     share: bool = False
+
+    def seeds_for(self, instances: int) -> int:
+        """The seeds for each of so many training instances."""
+        return max(self.seeds, math.ceil(self.fewest_pairs / instances))
+
+    def pairs_for(self, instances: int) -> int:
+        """The runs of a complete trial on so many training instances."""
+        return instances * self.seeds_for(instances)
 
     @property
     def may_screen(self) -> bool:

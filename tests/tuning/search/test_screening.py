@@ -50,11 +50,17 @@ def test_screened_trials_cover_the_start_s_pairs_evenly():
     assert max(counts) - min(counts) <= 1
 
 
-def test_a_small_space_is_screened_whole_and_its_best_point_completed():
+def test_a_small_space_is_screened_whole_and_its_best_points_completed():
     space = Space([Choice("kind", "", "a", ("a", "b", "c", "d"))])
     bench = Bench(lambda params, *run: {"a": 10, "b": 11, "c": 8, "d": 9}[params["kind"]], space, 1)
-    assert bench.tune(runs=100, trials=999, seeds=1) == {"kind": "c"}
-    assert sorted(trial.runs for trial in bench.trials.values()) == [3, 3, 10, 10]
+    assert bench.tune(runs=40, trials=999, seeds=1) == {"kind": "c"}
+    assert {trial.params["kind"]: trial.runs for trial in bench.trials.values()} == {"a": 10, "b": 3, "c": 10, "d": 10}
+
+
+def test_a_class_of_two_instances_gets_seeds_enough_for_its_fewest_pairs():
+    bench = Bench(valley, LINE, 1, train=["monday", "tuesday"])
+    bench.tune(runs=30, trials=999, seeds=1, fewest_pairs=5)
+    assert bench.trials[0].runs == 6
 
 
 def test_a_search_that_is_stopped_anywhere_ends_the_same():
