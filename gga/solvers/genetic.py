@@ -21,7 +21,7 @@ from gga.solvers.workspace import SPARE, UNLIMITED, Workspace
 
 def import_for(params: Params, budget: Budget, requests: int) -> None:
     """SciPy takes half a second to import, which only set partitioning needs, and which is not the search's time."""
-    if Pacing(params, budget, requests, fleet_objective=False).columns:
+    if Pacing(params, budget, requests, few_routes=False).columns:
         import_module("gga.solvers.partition")
 
 

@@ -28,13 +28,19 @@ _CHILDREN = (
 _STEPS = ("removed_stops", "string_length", "split_rate", "blink_rate", "near_routes", "trade_rate", "close_rate")
 
 
-def idle_parameters(config: Config, budget: Budget, instance: Instance, objective: Objective) -> dict[str, str]:
-    """The parameters that cannot act in this run, each with the reason."""
-    idle = {} if objective == "fleet" else {"fleet_share": "the objective is not `fleet`"}
-    if config.solver == "gga":
-        pacing = Pacing(config.params, budget, len(instance.requests), objective == "fleet")
-        for names, reason in _idle_groups(config.params, pacing, instance):
-            idle = dict.fromkeys(names, reason) | idle
+def idle_parameters(
+    config: Config, budget: Budget, instance: Instance, objective: Objective, few_routes: bool
+) -> dict[str, str]:
+    """The parameters that cannot act in this run, each with the reason.
+
+    `few_routes` is the answer of `problem.wants_few_routes`, which is the same for every configuration.
+    """
+    if config.solver != "gga":
+        return {} if objective == "fleet" else {"fleet_share": "the objective is not `fleet`"}
+    idle = {} if few_routes else {"fleet_share": "the objective is not `fleet`, and fixed costs do not dominate"}
+    pacing = Pacing(config.params, budget, len(instance.requests), few_routes)
+    for names, reason in _idle_groups(config.params, pacing, instance):
+        idle = dict.fromkeys(names, reason) | idle
     return idle
 
 

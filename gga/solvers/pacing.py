@@ -22,11 +22,11 @@ _STEP_WORK = 1e-5  # roughly, to size the stages under a budget of generations
 class Pacing:
     """Amounts are in seconds under a budget of seconds, and in work otherwise."""
 
-    def __init__(self, params: Params, budget: Budget, requests: int, fleet_objective: bool) -> None:
+    def __init__(self, params: Params, budget: Budget, requests: int, few_routes: bool) -> None:
         children = (budget.iterations or 0) * params["population"] * params["mating_pool"]
         steps = children * max(1, params["education_steps"])
         self.total = budget.work or budget.seconds or steps * _STEP_WORK
-        self.fleet = self.total * params["fleet_share"] if fleet_objective else 0.0
+        self.fleet = self.total * params["fleet_share"] if few_routes else 0.0
         self._timed = not budget.iterations
 
         # The work after which one anneal stops gaining much grows steeply with the instance.

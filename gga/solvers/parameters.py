@@ -132,7 +132,7 @@ _GGA: tuple[Parameter, ...] = (
         "trade_rate", "Chance that a step moves a ruined route to another vehicle type or depot", 0, 0, 1, tune=(0, 0.6)
     ),
     Number("close_rate", "Chance that a step dissolves a whole route", 0, 0, 1, tune=(0, 0.4)),
-    Number("fleet_share", "Under `fleet`, the share of the budget that goes to dropping routes", 0, 0, 0.95),
+    Number("fleet_share", "The budget's share for dropping routes, under `fleet` or high fixed costs", 0, 0, 0.95),
     Number(
         "partition_share",
         "Share of the budget for set partitioning over pooled routes, if that allows enough of them",

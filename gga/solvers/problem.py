@@ -40,8 +40,7 @@ def build_problem(instance: Instance, objective: Objective) -> Problem:
     times = times[np.isfinite(times)]
     horizon = float(times.max(initial=0))
 
-    driving_rates = (kinds["driving_rate"] + kinds["wage"]) * kinds["pace"]
-    highest_rate = float((kinds["rate"] + driving_rates * (legs.longest_time / legs.longest)).max(initial=0))
+    driving_rates = _driving_rates(kinds)
     refunds = 2 * legs.shortcut * kinds["rate"] + 4 * legs.time_shortcut * driving_rates
     latest_opening = _latest_opening(instance) if ruled else 0.0
     prizes = [request.prize for request in instance.requests if request.prize is not None]
@@ -77,18 +76,36 @@ def build_problem(instance: Instance, objective: Objective) -> Problem:
         horizon=horizon,
         span=max(horizon - float(times.min(initial=horizon)), legs.longest_time) or 1.0,
         heaviest=float(requests["quantity"].max(initial=0)) or 1.0,
-        highest_rate=highest_rate,
+        highest_rate=_highest_rate(kinds, legs),
         refund=float(refunds.max(initial=0)),
         idle_cost=float(np.dot(kinds["fixed"] - kinds["opening"], kinds["count"])),
         penalty=penalty + 2 * route_charge,
         route_charge=route_charge,
-        few_routes=objective == "fleet" or (not prizes and _fixed_costs_dominate(kinds, legs.longest * highest_rate)),
+        few_routes=wants_few_routes(instance, objective, legs),
         uneven_fleet=uneven,
         metric=ruled and legs.metric,
         has_prizes=bool(prizes),
         has_tiers=bool(stakes["priority"].any()) or 0 < len(prizes) < len(requests),
         **(rule_tables(instance, requests, latest_opening) if ruled else no_rule_tables()),
     )
+
+
+def wants_few_routes(instance: Instance, objective: Objective, legs: Legs | None = None) -> bool:
+    """Whether the GGA drops routes on purpose: that is the objective, or fixed costs dwarf all others.
+
+    Args:
+        instance: A valid instance.
+        objective: What the search ranks plans by.
+        legs: The instance's, if they are at hand. Else they are built, but only where every vehicle has a fixed cost.
+    """
+    if objective == "fleet":
+        return True
+    fixed = min((one.fixed_cost for one in instance.vehicles if one.count > 0 and not one.under_way), default=0)
+    if fixed <= 0 or any(request.prize is not None for request in instance.requests):
+        return False
+    legs = legs or build_legs(instance)
+    longest_leg_cost = legs.longest * _highest_rate(_kinds(instance, legs, TOLERANCE), legs)
+    return bool(fixed > DOMINANT * longest_leg_cost)
 
 
 def _longest_needed(legs: Legs, kinds: Array, requests: Array, stops: Array) -> tuple[float, float]:
@@ -103,9 +120,13 @@ def _longest_needed(legs: Legs, kinds: Array, requests: Array, stops: Array) -> 
     return distance, longest(legs.time, requests["direct_time"], legs.longest_time)
 
 
-def _fixed_costs_dominate(kinds: Array, longest_leg_cost: float) -> bool:
-    fixed = kinds["fixed"][(kinds["count"] > 0) & (kinds["counted"] == 1)]
-    return len(fixed) > 0 and bool(fixed.min() > DOMINANT * longest_leg_cost)
+def _driving_rates(kinds: Array) -> Array:
+    """Each kind's cost for a unit of the time matrix."""
+    return (kinds["driving_rate"] + kinds["wage"]) * kinds["pace"]
+
+
+def _highest_rate(kinds: Array, legs: Legs) -> float:
+    return float((kinds["rate"] + _driving_rates(kinds) * (legs.longest_time / legs.longest)).max(initial=0))
 
 
 def _is_uneven(kinds: Array, requests: Array, allowed: Array) -> bool:

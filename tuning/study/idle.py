@@ -10,6 +10,7 @@ import numpy as np
 from gga.model.instance import Instance
 from gga.solvers.idle import ONE_PLAN, POPULATION, idle_parameters
 from gga.solvers.parameter import Params
+from gga.solvers.problem import wants_few_routes
 from tuning.plural import counted
 from tuning.space import Space, overlay
 from tuning.study.instances import InstanceClass
@@ -70,10 +71,11 @@ def _idle(subject: Subject, instances: Sequence[Instance], trials: Iterable[Para
     if not isinstance(target, SolverTarget) or budget is None or target.simulate:  # revisions are of every size
         return {}
     idle = {parameter.name: "" for parameter in subject.space}
+    few_routes = [wants_few_routes(instance, target.objective) for instance in instances]
     for trial in trials:
         config = target.start.with_params(overlay(target.start.params, trial))
-        for instance in instances:
-            here = idle_parameters(config, budget, instance, target.objective)
+        for instance, few in zip(instances, few_routes, strict=True):
+            here = idle_parameters(config, budget, instance, target.objective, few)
             idle = {name: here[name] for name in idle if name in here}
         if not idle:
             break
