@@ -203,43 +203,63 @@ def scan_all(search: Search, request: int, bound: float) -> float:
 
 
 @inline
-def _scan_remembering(search: Search, request: int, slot: int, bound: float) -> float:
+def _may_beat(search: Search, request: int, slot: int, bound: float) -> bool:
     """Most routes outlast many steps, so what a scan has learnt of one holds until its hash changes."""
     route, known = search.routes.table[slot], search.floors[request, slot]
-    if route.hash == known.hash and known.cost >= bound and route.hash != 0:
+    return (route.hash != known.hash) | (known.cost < bound) | (route.hash == 0)
+
+
+@inline
+def _scan_remembering(search: Search, request: int, slot: int, bound: float) -> float:
+    if not _may_beat(search, request, slot, bound):
         return inf
-    search.blinked = 0
+    search.blinked, search.floor = 0, bound
     cost = scan_route(search, request, slot, bound)
     if not search.blinked:
-        known.hash, known.cost = route.hash, min(cost, bound)
+        known = search.floors[request, slot]
+        known.hash, known.cost = search.routes.table[slot].hash, min(cost, search.floor)
     return cost
+
+
+@inline
+def _list_nearby(search: Search, request: int, bound: float, wanted: int) -> int:
+    """Of the `wanted` nearest routes that this step has not touched, put those that may beat a bound into `nearby`.
+
+    Returns how many. Each is written down, and counted only if it passes: a branch would often be guessed wrong.
+    """
+    routes, neighbours, touched = search.routes, search.problem.neighbours, search.backup.stamp
+    looked = count = 0
+    if wanted == 0 or routes.count <= 2 * wanted:
+        looked = routes.count
+        for i in range(looked):
+            slot = search.nearby[count] = routes.order[i]
+            count += (routes.table[slot].saved != touched) & _may_beat(search, request, slot, bound)
+    else:
+        stamp, most = new_stamp(search), min(2 * neighbours.shape[1], 4 * wanted)
+        while (wanted > 0) & (looked < most):
+            holder = routes.slot_of[neighbours[2 * request + (looked & 1), looked >> 1] >> 1]
+            slot = search.nearby[count] = max(holder, 0)
+            route = routes.table[slot]
+            fresh = (holder != NONE) & (route.seen != stamp) & (route.saved != touched)
+            route.seen += fresh * (stamp - route.seen)
+            count += fresh & _may_beat(search, request, slot, bound)
+            wanted -= fresh
+            looked += 1
+    search.work += work.REQUEST + work.NEIGHBOUR * looked
+    return count
 
 
 @kernel
 def scan_near(search: Search, request: int, bound: float, wanted: int) -> float:
     """The same over the free vehicles, the routes that this step has touched, and `wanted` more nearby; 0 for all."""
-    routes, backup, neighbours = search.routes, search.backup, search.problem.neighbours
+    routes, backup = search.routes, search.backup
     best, home = bound, routes.left[request]
     if home != NONE and routes.table[home].saved == backup.stamp:
         best = min(best, scan_route(search, request, home, best))  # the likeliest, so it bounds the others
     for i in range(backup.touched):
         if backup.slots[i] != home:
             best = min(best, scan_route(search, request, backup.slots[i], best))
-    looked = 0
-    if wanted == 0 or routes.count <= 2 * wanted:
-        looked = routes.count
-        for i in range(looked):
-            if routes.table[routes.order[i]].saved != backup.stamp:
-                best = min(best, _scan_remembering(search, request, routes.order[i], best))
-    else:
-        stamp, most = new_stamp(search), min(2 * neighbours.shape[1], 4 * wanted)
-        while wanted > 0 and looked < most:
-            slot = routes.slot_of[neighbours[2 * request + (looked & 1), looked >> 1] >> 1]
-            looked += 1
-            if slot != NONE and routes.table[slot].seen != stamp and routes.table[slot].saved != backup.stamp:
-                routes.table[slot].seen = stamp
-                best = min(best, _scan_remembering(search, request, slot, best))
-                wanted -= 1
-    search.work += work.REQUEST + work.NEIGHBOUR * looked
+    for i in range(_list_nearby(search, request, best, wanted)):
+        best = min(best, _scan_remembering(search, request, search.nearby[i], best))
     best = min(best, scan_fleet(search, request, best))
     return best if best < bound else inf

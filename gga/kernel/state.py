@@ -305,6 +305,7 @@ class Search(Struct):
     found_pickup: int  # the pickup and the delivery go after these positions
     found_delivery: int
     found_duration: float  # rules: of the route with the request
+    floor: float  # rules: infinite if the last scan found no position in time, whatever its bound
     bold: int  # whether a repair serves requests whatever their prizes
     ranked: int  # whether requests take their turn by `tier`
     leapt: int  # the work spent on leaps
@@ -333,5 +334,6 @@ class Search(Struct):
     items: Ints
     keys: Floats
     values: Floats
+    nearby: Ints  # slots
     detours: Floats  # [position]
     least_detours: Floats  # [position]

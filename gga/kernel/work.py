@@ -21,6 +21,7 @@ CHILD = 600  # the same for a child
 PROFILE = 7  # a visit in one pass over a route under rules
 LOAD = 4  # an amount at a visit
 PREPARE = 90  # more to start a scan under rules, once a position is in time
+LEAD = 18  # a position looked at for the shortlist
 RULED_POSITION = 22  # a position bounded under rules
 OFFER = 45  # a position timed from the profile
 LABEL = 24  # a way to schedule a route, carried over a leg

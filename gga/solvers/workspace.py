@@ -11,7 +11,7 @@ from gga.kernel.insertion import price_lone_routes
 from gga.kernel.native.struct import Array
 from gga.kernel.operators import OPTIONS, Group, Replacement
 from gga.kernel.plans import BEST, load, store
-from gga.kernel.rules.memory import LABEL, PROFILE, SPOT, Profiles, Scan, Scheduling
+from gga.kernel.rules.memory import LABEL, LEAD, PROFILE, SPOT, Profiles, Scan, Scheduling
 from gga.kernel.state import NONE, Backup, Columns, Plans, Problem, Routes, Search, Settings
 from gga.model.instance import Instance, Request
 from gga.model.plan import Action, Objective, Outline
@@ -155,7 +155,7 @@ def _for_rules(problem: Problem, routes: Routes) -> dict[str, Any]:
             loads=np.zeros((visits, amounts)),
             peaks=np.zeros((len(routes.table), amounts)),
         ),
-        "scan": Scan(room=np.zeros(amounts), spots=np.zeros(positions, SPOT)),
+        "scan": Scan(room=np.zeros(amounts), leads=np.zeros(positions, LEAD), spots=np.zeros(positions, SPOT)),
         "scheduling": Scheduling(labels=np.zeros(labels, LABEL), earlier=np.zeros(labels, LABEL)),
     }
 
@@ -218,6 +218,7 @@ def _allocate(problem: Problem, params: Params, seed: int) -> Search:
         items=_ints(longest_list),
         keys=np.zeros(longest_list),
         values=np.zeros(longest_list),
+        nearby=_ints(slots + 1),
         detours=np.zeros(stops + 2),
         least_detours=np.zeros(stops + 2),
     )

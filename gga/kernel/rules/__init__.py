@@ -8,6 +8,6 @@ without changing the plan, it writes that into the trial slot and calls `pricing
 - `profile`: what each position inherits from the rest of its route, were there no breaks and no gaps in windows.
 - `schedule`: the shortest duration, with the breaks and the gaps.
 - `pricing`: whether a whole route is legal, and what it costs.
-- `positions` and `offers`: the cheapest position for a request, bounded by the profile and scheduled only at the end.
+- `shortlist`, `positions` and `offers`: a request's cheapest position, bounded by the profile and scheduled at the end.
 - `tandem`: a route for two requests that need each other.
 """

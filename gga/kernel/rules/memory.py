@@ -15,6 +15,10 @@ PROFILE = record(busy=f8, leave_by=f8, rest=f8, back=f8, choices=i8)
 # See `rules.schedule`. `arrival` is at the next visit. It must end by `back_by`, and `due` is its next break.
 LABEL = record(busy=f8, free=f8, arrival=f8, leave_by=f8, back_by=f8, due=i8)
 
+# A visit that a request's first stop may follow. The route then takes at least this much `longer`, and the request
+# costs at least `floor`.
+LEAD = record(visit=i8, longer=f8, floor=f8)
+
 # What a delivery adds after a position, the time to reach it from there, and the least it adds from here on.
 SPOT = record(detour=f8, delay=f8, approach=f8, least_detour=f8, least_delay=f8)
 
@@ -45,6 +49,7 @@ class Scan(Struct):
     most_delay: float
     room: Floats  # [amount]: the most that may be on board beside the request
     roomy: int  # whether that holds all along the route
+    leads: Annotated[Array, LEAD, 1]
     spots: Annotated[Array, SPOT, 1]  # [position]
 
 

@@ -41,11 +41,16 @@ def prepare(search: Search, request: int, slot: int, bound: float) -> None:
 
 
 @inline
-def may_pay(scan: Scan, detour: float, delay: float) -> bool:
-    """Whether a position that adds at least this much could be within the limits, and the best so far."""
-    longer = max(scan.least_longer, delay - scan.idle)
-    cost = scan.rate * detour + scan.driving_rate * delay + scan.wage * longer
-    return (cost < scan.best) & (detour <= scan.most_detour) & (delay <= scan.most_delay)
+def least_cost(scan: Scan, detour: float, delay: float, longer: float) -> float:
+    """Of a position that adds at least this much, and makes the route at least this much `longer` in duration."""
+    return scan.rate * detour + scan.driving_rate * delay + scan.wage * max(longer, delay - scan.idle)
+
+
+@inline
+def may_pay(scan: Scan, detour: float, delay: float, longer: float) -> bool:
+    """Whether such a position could be within the limits, and the best so far."""
+    within_limits = (detour <= scan.most_detour) & (delay <= scan.most_delay)
+    return (least_cost(scan, detour, delay, longer) < scan.best) & within_limits
 
 
 @inline

@@ -7,7 +7,8 @@ from gga.kernel.native.jit import inline, kernel
 from gga.kernel.rules.offers import has_room, may_pay, needs_schedule, offer, prepare, take
 from gga.kernel.rules.pricing import SAME_DURATION
 from gga.kernel.rules.profile import need_profile
-from gga.kernel.state import FOREVER, NONE, Search
+from gga.kernel.rules.shortlist import bound_pickups, first_in_time, list_leads
+from gga.kernel.state import NONE, Search
 
 
 @kernel
@@ -17,16 +18,19 @@ def scan_under_rules(search: Search, request: int, slot: int, bound: float) -> f
     goods = problem.requests[request]
     if route.size + 1 + goods.paired > problem.kinds[route.kind].max_stops:
         return inf
-    begin = _first_in_time(search, request, slot)
+    begin = first_in_time(search, request, slot)
     if begin == NONE:
+        search.floor = inf
         return inf
     need_profile(search, slot)
     prepare(search, request, slot, bound)
-    unsure = needs_schedule(search)
+    leads = list_leads(search, begin)
+    if leads == 0:
+        return inf
     earlier = search.found_slot, search.found_pickup, search.found_delivery, search.found_duration
     scan.scheduling = False
-    _scan(search, begin)
-    if unsure and scan.best < bound:
+    _scan(search, leads)
+    if scan.best < bound and needs_schedule(search):
         # The profile's duration is mostly the true one, so at first only the position that looks best is scheduled.
         hoped = search.found_duration
         pickup, delivery = search.found_pickup, search.found_delivery
@@ -34,73 +38,25 @@ def scan_under_rules(search: Search, request: int, slot: int, bound: float) -> f
         scan.best, scan.scheduling = bound, True
         duration = take(search, pickup, delivery, scan.on_the_road, hoped)
         if duration == inf or (scan.wage > 0 and duration > hoped + SAME_DURATION):
-            _scan(search, begin)
+            _scan(search, leads)
     return scan.best if scan.best < bound else inf
 
 
 @inline
-def _first_in_time(search: Search, request: int, slot: int) -> int:
-    """The first visit after which the request's first stop may be on time, or NONE. Most routes have none."""
-    problem, visits, route = search.problem, search.routes.visits, search.routes.table[slot]
-    stop, pace = problem.stops[2 * request], problem.kinds[route.kind].pace
-    to_stop, slack = problem.time_back[stop.location], problem.time_shortcut * pace
-    i, last = route.first, route.first + route.size
-    while i <= last and visits[i + 1].latest < stop.opens + stop.service - slack:
-        i += 1
-    skipped, found = i, NONE
-    while found == NONE and i <= last and visits[i].departure <= stop.closes:
-        begins = max(visits[i].departure + to_stop[visits[i].location] * pace, stop.opens)
-        onward = problem.time[stop.location, visits[i + 1].location] * pace
-        goes_on = begins + stop.service + onward <= visits[i + 1].latest + slack or onward > FOREVER
-        if begins <= stop.closes and goes_on:
-            found = i
-        i += 1
-    search.work += work.COPY * (skipped - route.first) + work.RULED_POSITION * (i - skipped + 1)
-    return found
-
-
-@inline
-def _scan(search: Search, begin: int) -> None:
+def _scan(search: Search, leads: int) -> None:
     if search.problem.requests[search.scan.request].paired:
-        _scan_pair(search, begin)
+        _scan_pair(search, leads)
     else:
-        _scan_single(search, begin)
+        _scan_single(search, leads)
 
 
 @kernel
-def _next_promising(search: Search, begin: int) -> int:
-    """The first visit from `begin` on after which the request's first stop is on time and may pay, or NONE."""
-    problem, visits, scan = search.problem, search.routes.visits, search.scan
-    route, stop = search.routes.table[scan.slot], problem.stops[2 * scan.request]
-    pace, s = problem.kinds[route.kind].pace, stop.location
-    to_stop, from_stop = problem.distance_back[s], problem.distance[s]
-    time_to_stop, time_from_stop = problem.time_back[s], problem.time[s]
-    paired = problem.requests[scan.request].paired
-    shortcut, slack = (problem.shortcut, problem.time_shortcut * pace) if paired else (0.0, 0.0)
-    i, last, found = begin, route.first + route.size, NONE
-    while i <= last and visits[i].departure <= stop.closes:
-        here, there = visits[i], visits[i + 1]
-        approach, onward = time_to_stop[here.location] * pace, time_from_stop[there.location] * pace
-        detour = to_stop[here.location] + from_stop[there.location] - here.leg
-        # Where no road leads on from a pickup, one may yet lead on by way of the delivery.
-        no_road = onward > FOREVER
-        if may_pay(scan, detour - shortcut, approach + onward - here.drive - slack) | no_road:
-            begins = max(here.departure + approach, stop.opens)
-            if (begins <= stop.closes) & ((begins + stop.service + onward <= there.latest + slack) | no_road):
-                found = i
-                break
-        i += 1
-    search.work += work.RULED_POSITION * (i + 1 - begin)
-    return found
-
-
-@kernel
-def _scan_single(search: Search, begin: int) -> None:
+def _scan_single(search: Search, leads: int) -> None:
     """For goods that are on board from the start, or to the end."""
     problem, visits, scan = search.problem, search.routes.visits, search.scan
     route, s = search.routes.table[scan.slot], problem.stops[2 * scan.request].location
     pace, last = problem.kinds[route.kind].pace, route.first + route.size
-    end = last + 1
+    begin, end = scan.leads[0].visit, last + 1
     if not scan.roomy and problem.requests[scan.request].stays:
         while end > begin and has_room(search, end - 1):
             end -= 1
@@ -109,28 +65,36 @@ def _scan_single(search: Search, begin: int) -> None:
         end = route.first
         while end <= last and has_room(search, end):
             end += 1
-    j = _next_promising(search, begin) if begin < end else NONE
-    while j != NONE and j < end:
+    for k in range(leads):
+        j = scan.leads[k].visit
         here, there, before = visits[j], visits[j + 1], search.profiles.visits[j]
         approach = problem.time_back[s, here.location] * pace
         delay = approach + problem.time[s, there.location] * pace - here.drive
         detour = problem.distance_back[s, here.location] + problem.distance[s, there.location] - here.leg
-        if may_pay(scan, detour, delay):
+        if (begin <= j) & (j < end) & may_pay(scan, detour, delay, scan.least_longer):
             arrival = here.departure + approach
             offer(search, route.first, j, before.busy + approach, arrival, before.leave_by, detour, delay)
-        j = _next_promising(search, j + 1)
+    search.work += work.LEAD * leads
 
 
 @kernel
-def _scan_pair(search: Search, begin: int) -> None:
-    """Each position of the pickup, with the delivery right after it and then at each later position."""
+def _scan_pair(search: Search, leads: int) -> None:
+    """Each lead for the pickup, with the delivery right after it and then at each later position.
+
+    The likeliest lead goes first, since what it costs rules out most of the others.
+    """
     problem, visits, scan = search.problem, search.routes.visits, search.scan
     goods, pace = problem.requests[scan.request], problem.kinds[search.routes.table[scan.slot].kind].pace
     pickup, delivery = problem.stops[2 * scan.request], problem.stops[2 * scan.request + 1]
     p, d = pickup.location, delivery.location
-    i, reach = _next_promising(search, begin), NONE
-    while i != NONE:
-        if has_room(search, i):
+    earliest, likeliest = scan.leads[0].visit, bound_pickups(search, leads)
+    if scan.leads[likeliest].floor >= scan.best:
+        return
+    reach = _survey_deliveries(search, earliest, pace)
+    for turn in range(leads):
+        lead = scan.leads[likeliest if turn == 0 else turn - (turn <= likeliest)]
+        i, longer = lead.visit, lead.longer
+        if lead.floor < scan.best and has_room(search, i):
             here, there, before = visits[i], visits[i + 1], search.profiles.visits[i]
             approach = problem.time_back[p, here.location] * pace
             departure = max(here.departure + approach, pickup.opens) + pickup.service
@@ -142,16 +106,14 @@ def _scan_pair(search: Search, begin: int) -> None:
             both_detour = detour + goods.direct + problem.distance[d, there.location]
             both_delay = delay + direct + problem.time[d, there.location] * pace
             in_time = (departure + direct <= delivery.closes) & (delivery.opens <= there.latest)
-            if in_time & may_pay(scan, both_detour, both_delay):
+            if in_time & may_pay(scan, both_detour, both_delay, longer):
                 offer(search, i, i, busy + direct, departure + direct, leave_by, both_detour, both_delay)
 
-            if reach == NONE:
-                reach = _survey_deliveries(search, i, pace)
             onward = problem.time[p, there.location] * pace
             detour += problem.distance[p, there.location]
-            _carry_on(search, i, reach, busy + onward, departure + onward, leave_by, detour, delay + onward, pace)
+            delay += onward
+            _carry_on(search, i, reach, busy + onward, departure + onward, leave_by, detour, delay, longer, pace)
             search.work += 2 * work.RULED_POSITION
-        i = _next_promising(search, i + 1)
 
 
 @kernel
@@ -191,6 +153,7 @@ def _carry_on(
     leave_by: float,
     detour: float,
     delay: float,
+    longer: float,
     pace: float,
 ) -> None:
     """Carry the goods past one visit after another. The times are those on arriving at the first of them."""
@@ -200,7 +163,7 @@ def _carry_on(
     for j in range(pickup + 1, reach + 1):
         visit, spot = visits[j], scan.spots[j - first]
         on_time = arrival <= min(visit.closes, visit.latest + slack)
-        promising = on_time & may_pay(scan, detour + spot.least_detour, delay + spot.least_delay)
+        promising = on_time & may_pay(scan, detour + spot.least_detour, delay + spot.least_delay, longer)
         if not promising or not has_room(search, j):
             break
         tried += 1
@@ -208,7 +171,7 @@ def _carry_on(
         busy += visit.service
         departure = max(arrival, visit.opens) + visit.service
         both_detour, both_delay = detour + spot.detour, delay + spot.delay
-        if may_pay(scan, both_detour, both_delay):
+        if may_pay(scan, both_detour, both_delay, longer):
             approach = spot.approach
             offer(search, pickup, j, busy + approach, departure + approach, leave_by, both_detour, both_delay)
         busy += visit.drive

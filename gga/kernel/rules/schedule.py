@@ -2,8 +2,8 @@
 
 A *label* is one way to have come as far as a leg: a window chosen for each stop so far, and each break so far taken or
 shed. It holds for any time of leaving t up to its `leave_by`; the driver is then free at max(t + `busy`, `free`).
-Labels that another beats in every respect are dropped, and one with no choice left is finished from the profile. So
-with one break and single windows there is one label, which tries the break on each leg.
+Labels that another beats in every respect are dropped, and one with no choice left is finished from the profile. With
+one break and single windows there would be one label, so that usual case has a loop of its own.
 """
 
 from math import inf
@@ -23,6 +23,9 @@ def shortest_duration(search: Search, slot: int, enough: float, most: float, gra
     """
     visits, route, state = search.routes.visits, search.routes.table[slot], search.scheduling
     kind, start = search.problem.kinds[route.kind], visits[route.first]
+    if kind.end_break == kind.first_break + 1 and search.profiles.visits[route.first].choices == 0:
+        duration = _with_one_break(search, slot, enough, grace)
+        return duration if duration <= most else inf
     state.count, state.best, state.most, state.grace = 0, inf, most, grace
     state.end_break, state.timed = kind.end_break, kind.wage > 0 or kind.max_duration < FOREVER
     _add(search, route.first, 0.0, start.opens, start.opens + start.drive, start.closes, inf, kind.first_break)
@@ -36,6 +39,34 @@ def shortest_duration(search: Search, slot: int, enough: float, most: float, gra
             _serve(search, i)
         _take_breaks(search, i)
     return state.best
+
+
+@inline
+def _with_one_break(search: Search, slot: int, enough: float, grace: float) -> float:
+    """The best of leaving after the break, being back before it, and taking it on each leg."""
+    visits, profile, route = search.routes.visits, search.profiles.visits, search.routes.table[slot]
+    pause = search.problem.breaks[search.problem.kinds[route.kind].first_break]
+    start, whole = visits[route.first], profile[route.first]
+    if start.opens + start.drive > visits[route.first + 1].latest + grace:
+        return inf
+    best, late = inf, pause.opens + pause.duration
+    if late <= start.latest + grace:
+        best = max(whole.rest, max(late + whole.rest, whole.back) - start.latest)
+    if whole.back <= pause.closes + grace:
+        best = min(best, max(whole.rest, whole.back - min(start.latest, pause.closes - whole.rest)))
+
+    i, last, busy, free = route.first, route.first + route.size, 0.0, start.opens
+    while (i <= last) & (free <= pause.closes + grace) & (best > enough):
+        drive, there, ahead = visits[i].drive, visits[i + 1], profile[i + 1]
+        arrival, to_next = max(free + drive, pause.opens) + pause.duration, busy + pause.duration + drive
+        leave_by = min(start.latest, pause.closes - busy, there.latest - to_next)
+        duration = max(to_next + ahead.rest, max(arrival + ahead.rest, ahead.back) - leave_by)
+        best = min(best, duration + (0.0 if arrival <= there.latest + grace else inf))
+        busy += drive + there.service
+        free = max(free + drive, there.opens) + there.service
+        i += 1
+    search.work += work.LABEL * 2 + work.PROFILE * (i - route.first)
+    return best
 
 
 @inline
