@@ -10,6 +10,7 @@ from typing import TypeVar
 
 from joblib import Parallel, delayed, parallel_config
 
+from gga.version import __version__
 from tuning.measures import saving_pct
 from tuning.verdict import interval
 
@@ -63,8 +64,8 @@ def hardware(packages: Sequence[str] = ()) -> str:
     if (cpuinfo := Path("/proc/cpuinfo")).exists():
         models = (line.partition(":")[2].strip() for line in cpuinfo.read_text().splitlines() if "model name" in line)
         processor = next(models, processor)
-    versions = [f"Python {platform.python_version()}"]
-    for package in ("ggatune", "numba", "numpy", "scipy", *packages):
+    versions = [f"Python {platform.python_version()}", f"ggatune {__version__}"]
+    for package in ("numba", "numpy", "scipy", *packages):
         try:
             versions.append(f"{package} {version(package)}")
         except PackageNotFoundError:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 from scipy.spatial.distance import cdist
@@ -21,8 +21,16 @@ if TYPE_CHECKING:
 XI, XI_DECAY = 0.1, 0.8
 """ξ of (35) in standard deviations, and its fall per trial. It ignores `trials`, so raising that changes no trial."""
 
-PROBE_EVERY, SCREENING_PROBE_EVERY = 3, 2
-"""One guided trial in so many keeps its distance from all earlier ones. A screened trial is the cheaper to risk."""
+
+class Boldness(NamedTuple):
+    """How far the search strays from what it expects."""
+
+    probe_every: int  # one guided trial in so many keeps its distance from all earlier ones
+    curvature: float  # of the prior mean; at 10, a corner is expected to be 2.5 deviations worse than the middle
+
+
+RACING, SCREENING = Boldness(3, 10.0), Boldness(2, 5.0)
+"""A screened trial is the cheaper to risk, and there are more of them to correct the prior."""
 
 REFIT = 1.3
 """The kernel is fitted anew when the trials have grown by this factor. In between, only its data is new."""
@@ -60,7 +68,7 @@ class BayesianOptimization(RandomSearch):
 
     def __init__(self, space: Space, tuner: Tuner, *, screens: bool = False) -> None:
         super().__init__(space, tuner, screens=screens)
-        self._probe_every = SCREENING_PROBE_EVERY if screens else PROBE_EVERY
+        self._boldness = SCREENING if screens else RACING
         self._points: dict[int, Points] = {}  # by configuration
         self._kernels: dict[tuple[int, int], Any] = {}  # by the number of trials and of runs that each was fitted to
 
@@ -81,7 +89,7 @@ class BayesianOptimization(RandomSearch):
         centres = _best_first(model.points, -known)[:_CENTRES]
         if self.tuner.candidates == "uniform":
             candidates = self.space.draw(rng, 5000)
-        elif (guided + 1) % self._probe_every == 0:
+        elif (guided + 1) % self._boldness.probe_every == 0:
             # A model that is sure and wrong proposes the same spot for ever, so now and then it must look beside it.
             candidates = self.space.around(rng, centres[:1], 1000)
             candidates = _best_first(candidates, cdist(candidates, self._encoded(tried)).min(axis=1))[:200]
@@ -148,7 +156,8 @@ class BayesianOptimization(RandomSearch):
         centre = _promising_centre(done, points, scores)
         kept = np.sort(np.argsort(scores, kind="stable")[:_MOST_MODELLED])
         fitted = self.tuner.length_scales == "fitted"
-        return Surrogate(points[kept], scores[kept], variances[kept], fitted=fitted, centre=centre, kernel=kernel)
+        prior: dict[str, Any] = {"centre": centre, "curvature": self._boldness.curvature}
+        return Surrogate(points[kept], scores[kept], variances[kept], fitted=fitted, kernel=kernel, **prior)
 
 
 def _promising_centre(done: Sequence[Entrant], points: Points, scores: Points) -> Points:

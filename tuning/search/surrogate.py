@@ -15,7 +15,6 @@ from threadpoolctl import ThreadpoolController
 from tuning.space import Points
 
 _THREADS = ThreadpoolController()
-_CURVATURE = 5.0  # of the prior mean: a corner is expected to be 1.25 standard deviations worse than the middle
 _MOST_FITTED = 100  # the kernel is fitted to no more points, so that a proposal stays quick in a long study
 
 
@@ -37,6 +36,7 @@ class Surrogate:
         fitted: If false, it is the paper's model: amplitude and length scales of 1, one noise level for all trials,
             scores as they are and a flat prior.
         centre: Where the prior expects the best score; by default in the middle of the cube.
+        curvature: How much worse it expects a point to be, per mean squared distance from the centre.
         kernel: That of an earlier model, to save fitting one.
     """
 
@@ -48,6 +48,7 @@ class Surrogate:
         *,
         fitted: bool,
         centre: Points | float = 0.5,
+        curvature: float = 10.0,
         kernel: Any = None,
     ) -> None:
         scores, variances = _tamed(scores, variances) if fitted else (scores, np.zeros_like(scores))
@@ -56,7 +57,7 @@ class Surrogate:
         self.observed = (scores - scores.mean()) / spread
         self._variances = variances / spread**2 + 1e-8
         self._centre = centre
-        self._curvature = _CURVATURE if fitted else 0.0
+        self._curvature = curvature if fitted else 0.0
         self._level = self._bowl(points).mean()
         with _quietly():
             self.kernel = self._fit_kernel(fitted) if kernel is None else kernel

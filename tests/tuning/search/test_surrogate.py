@@ -3,9 +3,13 @@
 import numpy as np
 import pytest
 
+from gga.solvers.parameter import Number
 from tuning.search.estimates import estimates
+from tuning.search.optimizers import BayesianOptimization
 from tuning.search.race import Entrant
 from tuning.search.surrogate import Surrogate
+from tuning.space import Space
+from tuning.study.schema import Tuner
 
 
 def column(*values):
@@ -31,6 +35,19 @@ def test_where_the_runs_say_nothing_the_prior_s_centre_is_expected_to_be_best(ce
     grid = column(*np.linspace(0, 1, 11))
     model = Surrogate(column(0.1, 0.9), np.array([-1.0, 1.0]), np.full(2, 1e9), fitted=True, centre=centre)
     assert grid[model.mean(grid).argmin(), 0] == pytest.approx(centre)
+
+
+@pytest.mark.parametrize("screens", [False, True])
+def test_the_search_s_first_guess_is_amid_the_warm_trials_that_beat_the_start(screens):
+    """The runs are too noisy to say more. The centre is (0.8 + 0.9 + half of 0.5) / 2.5, the bad trial left aside."""
+    noisy = np.array([1e3, -1e3])
+    levels = {0.0: 0, 0.8: -1, 0.9: -1, 0.2: 1}
+    done = [
+        Entrant(at, {"x": x}, warm=at > 0, scores=list(level + noisy * (-1) ** at), runs=2)
+        for at, (x, level) in enumerate(levels.items())
+    ]
+    optimizer = BayesianOptimization(Space([Number("x", "", 0.0, 0.0, 1.0)]), Tuner(), screens=screens)
+    assert optimizer.guess(done, seed=1)["x"] == pytest.approx(0.78, abs=0.005)
 
 
 def test_the_paper_s_model_has_none_of_these_devices():
