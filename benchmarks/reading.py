@@ -16,11 +16,13 @@ from collections.abc import Callable, Iterator
 from concurrent.futures import ProcessPoolExecutor
 from multiprocessing import get_context
 from pathlib import Path
+from statistics import median
 
 import gga
 from benchmarks.harness import table, write_results
 
 USUAL = 500  # requests; ten times as many is the limit
+ROUNDS = 5
 FLEET = "id,count,x,y,capacity\nvan,50,0,0,100\n"
 FLEET_WITH_RULES = (
     "id,count,lat,lon,capacity_kg,capacity_pallets,speed,max_duration,skills\nvan,50,52.5,9.5,1200,4,50,9:00,fridge\n"
@@ -121,16 +123,14 @@ def write_too_big(path: Path) -> None:
     os.truncate(path, 501 * 10**6)
 
 
-def _read(path: Path, fleet: Path | None, repeats: int) -> tuple[float, float, str]:
-    times, outcome = [], "read"
-    for _ in range(repeats):
-        began = time.perf_counter()
-        try:
-            gga.read_instance(path, fleet)
-        except gga.InputError as error:
-            outcome = str(error).removeprefix(f"{path}: ").partition(";")[0]
-        times.append(time.perf_counter() - began)
-    return min(times), _peak_bytes() / 1e6, outcome
+def _read(path: Path, fleet: Path | None) -> tuple[float, float, str]:
+    outcome = "read"
+    began = time.perf_counter()
+    try:
+        gga.read_instance(path, fleet)
+    except gga.InputError as error:
+        outcome = str(error).removeprefix(f"{path}: ").partition(";")[0]
+    return time.perf_counter() - began, _peak_bytes() / 1e6, outcome
 
 
 def _peak_bytes() -> int:
@@ -140,14 +140,30 @@ def _peak_bytes() -> int:
     return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
 
 
-def measure(name: str, write: Callable[[Path], None], repeats: int) -> tuple[float, float, float, str]:
-    """The file's megabytes, the least seconds, the peak megabytes, and the outcome."""
+def measure(name: str, write: Callable[[Path], None]) -> tuple[float, float, float, str]:
+    """The file's megabytes, the seconds, the peak megabytes, and the outcome."""
     with tempfile.TemporaryDirectory() as folder, ProcessPoolExecutor(1, get_context("spawn")) as process:
         path, fleet = Path(folder, name), Path(folder, "fleet.csv")
         fleet.write_text(FLEET)
         write(path)
-        reading = process.submit(_read, path, fleet if path.suffix in (".csv", ".xlsx") else None, repeats)
+        reading = process.submit(_read, path, fleet if path.suffix in (".csv", ".xlsx") else None)
         return path.stat().st_size / 1e6, *reading.result()
+
+
+def _in_turns(small: Path, large: Path, fleet: Path | None) -> tuple[float, float, float]:
+    """The median seconds to read each, and the peak megabytes.
+
+    Ten readings of the small file take turns with one of the large, so that a busy moment is as likely to hit either.
+    """
+
+    def seconds(path: Path, times: int) -> float:
+        began = time.perf_counter()
+        for _ in range(times):
+            gga.read_instance(path, fleet)
+        return (time.perf_counter() - began) / times
+
+    rounds = [(seconds(small, 10), seconds(large, 1)) for _ in range(ROUNDS)]
+    return median(one for one, _ in rounds), median(other for _, other in rounds), _peak_bytes() / 1e6
 
 
 def growth() -> str:
@@ -160,10 +176,15 @@ def growth() -> str:
         ("xlsx, formatted to the last column", "day.xlsx", write_to_last_column),
         ("Li & Lim", "day.txt", write_li_lim),
     ):
-        small, large = (measure(name, lambda path, n=n, write=write: write(path, n), 3) for n in (USUAL, 10 * USUAL))
-        if not small[3] == large[3] == "read":
-            raise SystemExit(f"{label} was not read: {small[3]}; {large[3]}")
-        rows.append([label, f"{small[1]:.3f}", f"{large[1]:.3f}", f"{large[1] / small[1]:.1f}", f"{large[2]:.0f}"])
+        with tempfile.TemporaryDirectory() as folder, ProcessPoolExecutor(1, get_context("spawn")) as process:
+            fleet = Path(folder, "fleet.csv")
+            fleet.write_text(FLEET)
+            files = [Path(folder, f"{count}-{name}") for count in (USUAL, 10 * USUAL)]
+            for path, count in zip(files, (USUAL, 10 * USUAL), strict=True):
+                write(path, count)
+            sheets = name.endswith((".csv", ".xlsx"))
+            small, large, peak = process.submit(_in_turns, *files, fleet if sheets else None).result()
+        rows.append([label, f"{small:.3f}", f"{large:.3f}", f"{large / small:.1f}", f"{peak:.0f}"])
     return table(["Format", f"{USUAL} requests, s", f"{10 * USUAL:,} requests, s", "Ratio", "Peak MB"], rows)
 
 
@@ -189,7 +210,7 @@ def refusals(megabytes: int) -> str:
     ]
     rows = []
     for label, name, write in cases:
-        size, seconds, peak, outcome = measure(name, write, 1)
+        size, seconds, peak, outcome = measure(name, write)
         rows.append([label, f"{size:.1f}", f"{seconds:.2f}", f"{peak:.0f}", outcome])
     return table(["File", "MB", "Seconds", "Peak MB", "Message"], rows)
 
@@ -197,7 +218,8 @@ def refusals(megabytes: int) -> str:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--megabytes", type=int, default=490, help="size of the largest files to refuse")
-    write_results("reading", "Reading files", growth(), refusals(parser.parse_args().megabytes))
+    method = f"Medians of {ROUNDS} rounds, in each of which the small file is read ten times and the large one once."
+    write_results("reading", "Reading files", method, growth(), refusals(parser.parse_args().megabytes))
 
 
 if __name__ == "__main__":

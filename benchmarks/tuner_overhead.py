@@ -76,7 +76,7 @@ def own_times(runs: int) -> list[tuple[str, str, str]]:
     parts = {
         "the study, from the call to its return": whole,
         f"its {len(result.runs)} runs, per worker": sum(run.seconds for run in result.runs) / 2,
-        "the tuner until the last run: imports, models and the record": moments[-1] - used,
+        "the tuner until the last run: imports, models, the record, a first MLflow update": moments[-1] - used,
         "after that: the report with its maps, and MLflow": time.process_time() - moments[-1],
     }
     return [(name, f"{seconds:.1f}", f"{seconds / whole:.1%}") for name, seconds in parts.items()]

@@ -52,7 +52,10 @@ def _disturb(search: Search, cost: float, noise: float) -> float:
 @inline
 def _price(search: Search, request: int, slot: int, noise: float, tabu: bool) -> float:
     """What a route asks for a request. It need not say where a vehicle of the request's own is cheaper."""
-    cost = scan_route(search, request, slot, min(search.offers[request].alone + noise + 1e-9, worth(search, request)))
+    bound = search.offers[request].alone + noise + 1e-9
+    if search.problem.has_prizes:
+        bound = min(bound, worth(search, request))
+    cost = scan_route(search, request, slot, bound)
     if cost == inf:
         return cost
     returns = tabu and search.routes.left[request] == slot
@@ -110,9 +113,11 @@ def _tender(search: Search, request: int, depth: int, noise: float, tabu: bool) 
 def _most_urgent(search: Search) -> int:
     """The place in the pending list of the request to insert next: by precedence, then regret, then cost."""
     routes = search.routes
+    tiered = search.problem.has_tiers or search.problem.has_required
     chosen, tier, regret, cost = NONE, 0, -inf, inf
     for i in range(routes.waiting):
-        offer, own_tier = search.offers[routes.pending[i]], precedence(search, routes.pending[i])
+        offer = search.offers[routes.pending[i]]
+        own_tier = precedence(search, routes.pending[i]) if tiered else 0
         ahead = offer.regret > regret or (offer.regret == regret and offer.cost < cost)
         if offer.cost < inf and (own_tier > tier or (own_tier == tier and ahead)):
             chosen, tier, regret, cost = i, own_tier, offer.regret, offer.cost

@@ -19,7 +19,7 @@ def penalty(search: Search, request: int) -> float:
 @inline
 def worth(search: Search, request: int) -> float:
     """The most that a repair pays to serve a request: its prize, if it has one and the repair is not `bold`."""
-    return inf if search.bold else search.problem.stakes[request].prize
+    return search.problem.stakes[request].prize if search.problem.has_prizes and not search.bold else inf
 
 
 @inline

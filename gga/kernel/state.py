@@ -147,6 +147,7 @@ class Problem(Struct):
     few_routes: int  # whether to drop routes on purpose: that is the objective, or fixed costs dwarf all others
     uneven_fleet: int  # whether a vehicle may be worth claiming from others; see `claim`
     has_prizes: int
+    has_required: int
     has_tiers: int  # whether priorities or prizes put some requests before others
 
     has_rules: int  # whether routes are judged by `gga.kernel.rules`; if not, the rest is empty

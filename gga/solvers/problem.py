@@ -85,6 +85,7 @@ def build_problem(instance: Instance, objective: Objective) -> Problem:
         uneven_fleet=uneven,
         metric=ruled and legs.metric,
         has_prizes=bool(prizes),
+        has_required=bool(stakes["required"].any()),
         has_tiers=bool(stakes["priority"].any()) or 0 < len(prizes) < len(requests),
         **(rule_tables(instance, requests, latest_opening) if ruled else no_rule_tables()),
     )
