@@ -6,7 +6,7 @@ from gga.kernel.construction import construct
 from gga.kernel.crossover import cross
 from gga.kernel.education import educate
 from gga.kernel.mutation import mutate
-from gga.kernel.native.jit import inline, kernel
+from gga.kernel.native.jit import kernel
 from gga.kernel.operators import Group, Move, Replacement
 from gga.kernel.plans import keep_if_best, load, store
 from gga.kernel.repair import repair
@@ -83,8 +83,9 @@ def _tournament(search: Search, other: int) -> int:
     return entrants[winner]
 
 
-@inline
-def _make_child(search: Search, donor: int, receiver: int) -> None:
+@kernel
+def make_child(search: Search, donor: int, receiver: int) -> None:
+    """Take a child in hand: crossed if `plans.crossed`, perhaps mutated, and educated."""
     settings = search.settings
     if not search.plans.crossed:
         load(search, receiver)
@@ -115,7 +116,7 @@ def breed(search: Search) -> bool:
         else:
             plans.mother, plans.father = plans.father, plans.mother
         receiver = plans.rows[plans.mother]
-        _make_child(search, plans.rows[plans.father], receiver)
+        make_child(search, plans.rows[plans.father], receiver)
         plans.bred += 1
         # A child must differ from the mating pool, or from the population if it joins that at once.
         rivals_from = plans.size if pooled else 0

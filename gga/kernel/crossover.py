@@ -2,6 +2,7 @@
 
 from gga.kernel import work
 from gga.kernel.chance import below, choose
+from gga.kernel.kin import cross_components, exchange_routes
 from gga.kernel.native.jit import call_at, kernel
 from gga.kernel.operators import Crossover, Group
 from gga.kernel.plans import finish_assembly, start_assembly, take_gene
@@ -78,6 +79,10 @@ def cross(search: Search, donor: int, receiver: int) -> bool:
     option = choose(search, Group.crossover)
     if option >= Crossover.best_cost_route:
         call_at(search.paper_operators, search, Group.crossover.value, option)
+    elif option == Crossover.exchange:
+        exchange_routes(search, donor, receiver)
+    elif option == Crossover.components:
+        cross_components(search, donor, receiver)
     elif option == Crossover.region:
         _region_crossover(search, donor, receiver)
     else:

@@ -8,7 +8,6 @@ from math import inf
 
 from gga.kernel import work
 from gga.kernel.chance import below, happens, uniform
-from gga.kernel.education import count_move
 from gga.kernel.insertion import scan_near
 from gga.kernel.native.jit import inline, kernel
 from gga.kernel.operators import Move
@@ -17,6 +16,7 @@ from gga.kernel.ranking import sort
 from gga.kernel.rollback import begin, commit, roll_back
 from gga.kernel.routes import dissolve, place, sweep, unlist
 from gga.kernel.state import NONE, Search
+from gga.kernel.steps import count_move
 from gga.kernel.strings import line_up, remove_strings
 from gga.kernel.trade import trade_at_random
 
@@ -42,6 +42,7 @@ def drop_route(search: Search) -> bool:
     dissolve(search, chosen)
     sweep(search)
     routes.limit = routes.counted
+    search.fewest_left, search.progressed = routes.waiting, search.work
     return True
 
 
@@ -87,6 +88,8 @@ def _step(search: Search) -> None:
     else:
         roll_back(search)
     count_move(search, Move.fleet_step, routes.waiting < waiting)
+    if routes.waiting < search.fewest_left:
+        search.fewest_left, search.progressed = routes.waiting, search.work
     for i in range(routes.waiting):
         search.absences[routes.pending[i]] += 1
 

@@ -34,6 +34,7 @@ def price_lone_routes(search: Search) -> None:
                 cost = price_alone(search, request, k)
             problem.alone[request, k] = cost + kind.counted * problem.route_charge if fits else inf
             goods.cheapest_alone = min(goods.cheapest_alone, problem.alone[request, k])
+        problem.hopeless += goods.cheapest_alone == inf
     search.work += 4 * work.REFRESH * problem.alone.size
 
 
@@ -158,6 +159,9 @@ def scan_route(search: Search, request: int, slot: int, bound: float) -> float:
         return inf
     if problem.has_rules:
         return scan_under_rules(search, request, slot, bound)
+    if not goods.paired and search.routes.visits[route.first].load > kind.capacity - goods.quantity:
+        search.floor = inf
+        return inf
     if kind.rate == 0 and bound <= 0:
         return inf
     limit = bound / kind.rate
@@ -235,9 +239,10 @@ def _list_nearby(search: Search, request: int, bound: float, wanted: int) -> int
             slot = search.nearby[count] = routes.order[i]
             count += (routes.table[slot].saved != touched) & _may_beat(search, request, slot, bound)
     else:
-        stamp, most = new_stamp(search), min(2 * neighbours.shape[1], 4 * wanted)
+        paired = int(search.problem.requests[request].paired)  # then the lists of its two stops take turns
+        stamp, most = new_stamp(search), min(neighbours.shape[1] << paired, 4 * wanted)
         while (wanted > 0) & (looked < most):
-            holder = routes.slot_of[neighbours[2 * request + (looked & 1), looked >> 1] >> 1]
+            holder = routes.slot_of[neighbours[2 * request + (looked & 1), looked >> paired] >> 1]
             slot = search.nearby[count] = max(holder, 0)
             route = routes.table[slot]
             fresh = (holder != NONE) & (route.seen != stamp) & (route.saved != touched)

@@ -16,8 +16,10 @@ class Crossover(IntEnum):
     inner = 0
     outer = 1
     region = 2
-    best_cost_route = 3
-    uniform = 4
+    exchange = 3
+    components = 4
+    best_cost_route = 5
+    uniform = 6
 
 
 class VehicleMutation(IntEnum):
@@ -63,6 +65,8 @@ class Move(IntEnum):
     close_route = 3
     fleet_step = 4
     partition = 5
+    tails = 6
+    assign = 7
 
 
 class Leap(IntEnum):
@@ -105,3 +109,4 @@ class Replacement(IntEnum):
     elitist = 1
     worst = 2
     parents = 3
+    lineage = 4

@@ -10,7 +10,16 @@ from gga.kernel.stakes import penalty
 from gga.kernel.state import NONE, Search
 from gga.kernel.visits import set_stop
 
-BEST = 0
+BEST, SPARE, KEPT, WHOLE = range(4)
+"""The rows with a fixed use: the best plan found; one that comes in from outside; the best of the anneal under way; and
+a plan of which only a part is in hand."""
+
+
+@inline
+def served(search: Search) -> int:
+    """The requests in the routes in hand."""
+    routes = search.routes
+    return len(routes.slot_of) - routes.waiting - routes.aside
 
 
 @kernel
@@ -72,7 +81,7 @@ def store(search: Search, row: int) -> None:
     sweep(search)
     plan.hash = plan_hash(search)
     routes.cost = search.problem.idle_cost  # summed afresh, so that rounding cannot build up
-    end, plan.fixed = 0, 0.0
+    end, plan.fixed, plan.between = 0, 0.0, 0.0
     for i in range(routes.count):
         route, gene = routes.table[routes.order[i]], search.plans.genes[row, i]
         for k in range(route.size):
@@ -81,27 +90,59 @@ def store(search: Search, row: int) -> None:
         gene.kind, gene.cost, gene.hash = route.kind, route.cost, route.hash
         end += route.size
         routes.cost += route.cost
-        plan.fixed += search.problem.kinds[route.kind].fixed
+        kind = search.problem.kinds[route.kind]
+        plan.fixed += kind.fixed
+        if route.distance > 0:
+            out_and_back = routes.visits[route.first].leg + routes.visits[route.first + route.size].leg
+            plan.between += (route.cost - kind.opening) * (1 - out_and_back / route.distance)
     plan.routes, plan.counted, plan.unserved = routes.count, routes.counted, routes.waiting
-    plan.forgone = _forgone(search)
+    plan.stops, plan.forgone = 2 * served(search), _forgone(search)
     plan.cost = routes.cost + plan.forgone
     plan.fitness, plan.priority, plan.shortfall = fitness(search), _priority_left(search), shortfall(search)
     search.work += work.COPY * end + work.GENE * routes.count
 
 
+@inline
+def _ranks_before(search: Search, priority: int, lack: int, cost: float, row: int) -> bool:
+    rival = search.plans.summary[row]
+    if priority != rival.priority:
+        return priority < rival.priority
+    if lack != rival.shortfall:
+        return lack < rival.shortfall
+    return cost < rival.cost - 1e-11 * abs(rival.cost)
+
+
+@kernel
+def keep_if_better(search: Search, row: int) -> bool:
+    """Store the plan in hand in a row if it ranks before the plan there, and say whether it does."""
+    cost = search.routes.cost + _forgone(search)
+    better = _ranks_before(search, _priority_left(search), shortfall(search), cost, row)
+    if better:
+        store(search, row)
+        if row == BEST:
+            search.plans.improved = search.plans.bred
+    return better
+
+
 @kernel
 def keep_if_best(search: Search) -> bool:
-    """Store the plan in hand as the best if it ranks before that, and say whether it does."""
-    best, priority, lack = search.plans.summary[BEST], _priority_left(search), shortfall(search)
-    if priority != best.priority:
-        better = priority < best.priority
-    elif lack != best.shortfall:
-        better = lack < best.shortfall
-    else:
-        better = search.routes.cost + _forgone(search) < best.cost - 1e-11 * abs(best.cost)
+    """The same for the best plan found."""
+    return keep_if_better(search, BEST) != 0
+
+
+@kernel
+def copy_if_best(search: Search, row: int) -> bool:
+    """Make a stored plan the best if it ranks before that, and say whether it does."""
+    plans = search.plans
+    plan = plans.summary[row]
+    better = _ranks_before(search, plan.priority, plan.shortfall, plan.cost, BEST)
     if better:
-        store(search, BEST)
-        search.plans.improved = search.plans.bred
+        plans.summary[BEST] = plan
+        for index in range(plan.routes):
+            plans.genes[BEST, index] = plans.genes[row, index]
+        for k in range(plans.stops.shape[1]):
+            plans.stops[BEST, k] = plans.stops[row, k]
+        search.work += work.COPY * plan.stops + work.GENE * plan.routes
     return better
 
 

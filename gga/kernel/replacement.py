@@ -12,7 +12,7 @@ from gga.kernel.state import Search
 
 
 @kernel
-def _sort_rows(search: Search, begin: int, end: int) -> None:
+def sort_rows(search: Search, begin: int, end: int) -> None:
     plans = search.plans
     for i in range(end - begin):
         search.items[i], search.keys[i] = plans.rows[begin + i], plans.summary[plans.rows[begin + i]].fitness
@@ -37,8 +37,8 @@ def _generational(search: Search, at_random: bool) -> None:
     """The elite, as many of the best children, then the next best or random ones; old members only to fill up."""
     plans, elite = search.plans, _elite(search)
     end = plans.size + plans.children
-    _sort_rows(search, 0, plans.size)
-    _sort_rows(search, plans.size, end)
+    sort_rows(search, 0, plans.size)
+    sort_rows(search, plans.size, end)
     if at_random:
         shuffle(search, plans.rows, min(end, plans.size + elite), end)
     worst, best_child = plans.summary[plans.rows[plans.size - 1]], plans.summary[plans.rows[plans.size]]
@@ -89,6 +89,17 @@ def _replace_parents(search: Search) -> None:
 
 
 @kernel
+def remember_elite(search: Search) -> None:
+    """For `history` mutation, if that is used."""
+    plans = search.plans
+    if len(search.history) > 0:
+        sort_rows(search, 0, plans.size)
+        age_history(search)
+        for i in range(max(1, _elite(search))):
+            remember_pairs(search, plans.rows[i])
+
+
+@kernel
 def replace(search: Search) -> None:
     """End a generation."""
     plans, method = search.plans, search.settings.replacement
@@ -99,8 +110,4 @@ def replace(search: Search) -> None:
     else:
         _replace_parents(search)
     plans.children = 0
-    if len(search.history) > 0:
-        _sort_rows(search, 0, plans.size)
-        age_history(search)
-        for i in range(max(1, _elite(search))):
-            remember_pairs(search, plans.rows[i])
+    remember_elite(search)

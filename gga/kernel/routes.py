@@ -165,6 +165,16 @@ def release(search: Search, request: int) -> None:
     routes.waiting += 1
 
 
+@inline
+def close_route(search: Search, slot: int) -> None:
+    """Free the vehicle of a route that has just lost its last stop."""
+    route = search.routes.table[slot]
+    book(search, route.kind, -1)
+    _set_cost(search, slot, 0.0)
+    route.requests = 0
+    search.routes.emptied = 1
+
+
 @kernel
 def tidy(search: Search, slot: int) -> None:
     """Drop the stops of requests that have left the route.
@@ -184,10 +194,7 @@ def tidy(search: Search, slot: int) -> None:
         search.work += work.SHIFT * route.size
         route.size = kept - route.first
         if route.size == 0:
-            book(search, route.kind, -1)
-            _set_cost(search, slot, 0.0)
-            route.requests = 0
-            routes.emptied = 1
+            close_route(search, slot)
             return
         broken = refresh(search, slot)
         if broken == NONE:

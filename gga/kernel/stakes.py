@@ -13,7 +13,8 @@ RANKED = 0.7
 @inline
 def penalty(search: Search, request: int) -> float:
     """What a request adds to the fitness while it is unserved."""
-    return search.problem.stakes[request].penalty
+    most, leeway = search.problem.stakes[request].penalty, search.leeway
+    return min(most, leeway.prices[request] - leeway.rebate) if leeway.granted else most
 
 
 @inline

@@ -17,6 +17,7 @@ from gga.kernel.native.struct import Array, Floats, Floats2, Ints, Ints2, Longs,
 from gga.kernel.rules.memory import Profiles, Scan, Scheduling
 
 NONE = -1
+UNLIMITED = 2**62
 
 FOREVER, NO_ROAD = 1e20, 1e40
 """Under rules, these stand for no limit and for a missing leg. Infinity would not do, as 0 × inf and inf − inf fail."""
@@ -92,17 +93,20 @@ ROUTE = record(
 GENE = record(begin=i4, end=i4, kind=i4, cost=f8, hash=i8)
 
 # Plans rank by (`priority`, `shortfall`, `cost`); `fitness` steers the search. `cost` includes the prizes `forgone`
-# and the `fixed` costs. `parent` is a child's place in the population.
+# and the `fixed` costs, and `between` is its share for the legs from one stop to another. `stops` counts two for each
+# request served. `parent` is a child's place in the population.
 PLAN = record(
     routes=i4,
     counted=i4,
     unserved=i4,
+    stops=i4,
     parent=i4,
     priority=i8,
     shortfall=i8,
     cost=f8,
     forgone=f8,
     fixed=f8,
+    between=f8,
     fitness=f8,
     hash=i8,
 )
@@ -113,11 +117,18 @@ PART = record(row=i4, gene=i4, slot=i4, whole=bool)
 # A request that a regret repair has yet to place: its cheapest option, and the cost of a vehicle of its own.
 OFFER = record(cost=f8, regret=f8, cutoff=f8, alone=f8, slot=i4, kind=i4)
 
+# What the route in `slot` adds to the cost on another kind of vehicle.
+HANDOVER = record(cost=f8, slot=i8)
+
 # No position in the route with this hash costs less.
 FLOOR = record(hash=i8, cost=f8)
 
 # A route in the pool for set partitioning. `key` stands for its kind and its set of requests.
-COLUMN = record(key=i8, cost=f8, fitness=f8, begin=i4, size=i4, kind=i4)
+COLUMN = record(key=i8, cost=f8, fitness=f8, size=i4, kind=i4)
+
+# A route of one of two plans that are compared. `shared` counts its requests that the chosen routes of the other
+# plan have too, and `pull` says how strongly it is drawn to those. `root` leads to the route that names its component.
+KIN = record(requests=i4, shared=i4, chosen=i4, best=i4, root=i4, pull=f8, saving=f8)
 
 
 class Problem(Struct):
@@ -131,13 +142,14 @@ class Problem(Struct):
     time_back: Floats2  # [to, from]
     allowed: Annotated[Array, np.uint8, 2]  # [group, kind]
     alone: Floats2  # [request, kind]: the cost of a route for this request alone
-    neighbours: Ints2  # [stop, rank]: the nearest stops
+    neighbours: Ints2  # [stop, rank]: the nearest stops in space and time
     orders: Floats2  # [order, request]: sort keys for reinsertion
     shortcut: float  # the most distance that one more stop can save; 0 under the triangle inequality
     time_shortcut: float  # the same for time
     longest: float  # distance
     horizon: float  # no finite window closes later
     span: float  # from the first window's opening to the horizon
+    speed: float  # distance per unit of the time matrix, roughly
     heaviest: float
     highest_rate: float  # cost per distance, with that of the time which it takes
     refund: float  # the most cost that one more request can save; 0 under the triangle inequality
@@ -146,6 +158,7 @@ class Problem(Struct):
     route_charge: float  # on the fitness, per route; above 0 only when the fleet's size is the objective
     few_routes: int  # whether to drop routes on purpose: that is the objective, or fixed costs dwarf all others
     uneven_fleet: int  # whether a vehicle may be worth claiming from others; see `claim`
+    hopeless: int  # requests that no vehicle can serve alone
     has_prizes: int
     has_required: int
     has_tiers: int  # whether priorities or prizes put some requests before others
@@ -184,6 +197,8 @@ class Routes(Struct):
     pending: Ints  # the first `waiting` are the requests in no route
     waiting: int
     cost: float
+    aside: int  # requests that are neither in a route nor pending, while only a part of the plan is in hand
+    aside_fitness: float  # of their routes
 
 
 class Backup(Struct):
@@ -202,7 +217,7 @@ class Backup(Struct):
 
 
 class Plans(Struct):
-    """Stored plans, a row each. Row 0 is the best found."""
+    """Stored plans, a row each. The first rows have fixed uses, which `gga.kernel.plans` names."""
 
     summary: Annotated[Array, PLAN, 1]  # [row]
     genes: Annotated[Array, GENE, 2]  # [row, route]
@@ -216,6 +231,10 @@ class Plans(Struct):
     father: int
     crossed: int
     pair_random: int  # a state of the generator that both of its children share
+    keeper: int  # the row in which an anneal keeps its best plan
+    turn: int  # the place whose lineage is bred next; this thread has those from `first_turn` on, `stride` apart
+    first_turn: int
+    stride: int
     bred: int  # children in all
     improved: int  # `bred` when the best plan was found
 
@@ -224,9 +243,23 @@ class Columns(Struct):
     """Good routes, for set partitioning."""
 
     table: Annotated[Array, COLUMN, 1]  # a hash table; empty if the pool is not kept
-    stops: Ints
-    count: int
-    top: int
+    stops: Ints2  # [entry, position]
+
+
+class Leeway(Struct):
+    """See `gga.kernel.leeway`."""
+
+    granted: int  # whether requests may now be left out at their prices
+    prices: Floats  # [request], before the rebate
+    rebate: float
+    unit: float  # the cost per request; 0 until leeway is first granted
+
+
+class Kin(Struct):
+    """Scratch space for comparing two stored plans, the receiver (0) and the donor (1)."""
+
+    gene_of: Ints2  # [plan, request], or NONE
+    genes: Annotated[Array, KIN, 1]  # the receiver's routes, then the donor's
 
 
 class Settings(Struct):
@@ -256,6 +289,11 @@ class Settings(Struct):
     similarity_quantity: float
     tabu_rate: float
     education_steps: int
+    education_requests: int
+    leeway: float
+    tail_rate: float
+    closing_bonus: float
+    leg_cooling: float
     child_temperature: float
     end_temperature: float
     removed_stops: float
@@ -284,6 +322,8 @@ class Search(Struct):
     backup: Backup
     plans: Plans
     columns: Columns
+    leeway: Leeway
+    kin: Kin
     profiles: Profiles
     scan: Scan
     scheduling: Scheduling
@@ -298,6 +338,8 @@ class Search(Struct):
     share_work: int
     share_slope: float
     stored: int  # the work when a step last stored the best plan
+    fewest_left: int  # requests left out since a route was last dropped, at best
+    progressed: int  # the work when that was reached
     steps: int  # of ALNS
     temperature: float  # of ALNS
 
@@ -328,6 +370,7 @@ class Search(Struct):
     costs: Floats2  # [request, slot]
     parts: Annotated[Array, PART, 1]
     taken: int  # parts
+    handovers: Annotated[Array, HANDOVER, 2]  # [kind, kind]; empty where the kinds are too many
     quota: Ints  # [kind]: vehicles that the parts leave
     focus: Ints  # the requests around which a child is educated
     marks: Longs  # [request]

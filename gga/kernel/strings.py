@@ -6,7 +6,7 @@ from gga.kernel import work
 from gga.kernel.chance import below, happens, new_stamp, uniform
 from gga.kernel.insertion import scan_near
 from gga.kernel.native.jit import inline, kernel
-from gga.kernel.plans import fitness
+from gga.kernel.plans import fitness, served
 from gga.kernel.ranking import sort
 from gga.kernel.routes import place, release, tidy, unlist
 from gga.kernel.stakes import draw_ranking, penalty, precedence
@@ -55,7 +55,7 @@ def remove_strings(search: Search, centre: int) -> None:
     problem, routes, settings = search.problem, search.routes, search.settings
     if routes.count == 0:
         return
-    longest = min(settings.string_length, max(1.0, (len(problem.stops) - 2 * routes.waiting) / routes.count))
+    longest = min(settings.string_length, max(1.0, 2 * served(search) / routes.count))
     strings = 1 + int(uniform(search) * max(1.0, 4 * settings.removed_stops / (1 + longest) - 1))
     strings, stamp = min(strings, routes.count), new_stamp(search)
     for rank in range(problem.neighbours.shape[1]):
@@ -115,6 +115,8 @@ def recreate(search: Search, count: int, threshold: float) -> bool:
     for i in range(count):
         request, before = search.items[i], _charged_cost(search)
         prize = search.problem.stakes[request].prize
+        if search.leeway.granted and routes.counted >= routes.limit:
+            prize = penalty(search, request)
         cost = scan_near(search, request, allowance if i < forced else min(allowance, prize), near)
         if cost == inf and prize == inf and allowance > penalty(search, request) and 0 < 2 * near < routes.count:
             cost = scan_near(search, request, allowance, 0)  # a far route is better than none

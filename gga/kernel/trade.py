@@ -5,13 +5,16 @@ from math import inf
 from gga.kernel import work
 from gga.kernel.chance import below, spin
 from gga.kernel.native.jit import inline, kernel
-from gga.kernel.routes import book, refresh, tidy, touch
+from gga.kernel.routes import book, refresh, release, tidy, touch
 from gga.kernel.rules.pricing import cost_of, price_on_kind
 from gga.kernel.state import NONE, Search
 
+SMALLEST_RESIZED = 0.55
+"""The least share of a route's capacity that `resize` leaves it."""
+
 
 @inline
-def _cost_with(search: Search, slot: int, k: int) -> float:
+def cost_with(search: Search, slot: int, k: int) -> float:
     """The route's share of the fitness on another kind, feasible or not. Under rules, a bound on that."""
     problem, visits, route = search.problem, search.routes.visits, search.routes.table[slot]
     kind, head, tail = problem.kinds[k], visits[route.first + 1], visits[route.first + route.size]
@@ -28,16 +31,16 @@ def _cost_with(search: Search, slot: int, k: int) -> float:
 
 
 @inline
-def _true_cost_with(search: Search, slot: int, k: int) -> float:
-    """The route's share of the fitness on a kind that `_fits` has just accepted."""
+def true_cost_with(search: Search, slot: int, k: int) -> float:
+    """The route's share of the fitness on a kind that `fits` has just accepted."""
     problem = search.problem
     if not problem.has_rules:
-        return _cost_with(search, slot, k)
+        return cost_with(search, slot, k)
     return cost_of(search, search.routes.trial) + problem.kinds[k].counted * problem.route_charge
 
 
 @kernel
-def _fits(search: Search, slot: int, k: int) -> bool:
+def fits(search: Search, slot: int, k: int) -> bool:
     """Whether another kind can drive the route. Under rules, the route on that kind is then in the trial slot."""
     problem, visits, route = search.problem, search.routes.visits, search.routes.table[slot]
     kind = problem.kinds[k]
@@ -63,7 +66,7 @@ def _is_free(search: Search, slot: int, k: int) -> bool:
 
 
 @kernel
-def _change_kind(search: Search, slot: int, k: int) -> None:
+def change_kind(search: Search, slot: int, k: int) -> None:
     """Requests that the new vehicle cannot serve become pending."""
     route = search.routes.table[slot]
     touch(search, slot)
@@ -80,18 +83,18 @@ def trade_down(search: Search, slot: int) -> None:
     problem, route = search.problem, search.routes.table[slot]
     if route.size == 0:
         return
-    chosen, best = route.kind, _cost_with(search, slot, route.kind)
+    chosen, best = route.kind, cost_with(search, slot, route.kind)
     if problem.has_rules:
         best = route.cost + problem.kinds[route.kind].counted * problem.route_charge
     for k in range(len(problem.kinds)):
-        cost = _cost_with(search, slot, k)
-        if cost < best and k != route.kind and _is_free(search, slot, k) and _fits(search, slot, k):
+        cost = cost_with(search, slot, k)
+        if cost < best and k != route.kind and _is_free(search, slot, k) and fits(search, slot, k):
             if problem.has_rules:
-                cost = _true_cost_with(search, slot, k)
+                cost = true_cost_with(search, slot, k)
             if cost < best:
                 chosen, best = k, cost
     if chosen != route.kind:
-        _change_kind(search, slot, chosen)
+        change_kind(search, slot, chosen)
 
 
 @kernel
@@ -104,23 +107,46 @@ def trade_at_random(search: Search, slot: int) -> None:
     chosen, best, found = NONE, inf, 0
     for _ in range(8):
         k = below(search, kinds)
-        if found < 2 and k != route.kind and _fits(search, slot, k):
+        if found < 2 and k != route.kind and fits(search, slot, k):
             found += 1
-            cost = _true_cost_with(search, slot, k) - search.problem.kinds[k].opening
+            cost = true_cost_with(search, slot, k) - search.problem.kinds[k].opening
             if cost < best:
                 chosen, best = k, cost
     if chosen == NONE:
         return
     if _is_free(search, slot, chosen):
-        _change_kind(search, slot, chosen)
+        change_kind(search, slot, chosen)
         return
     offset, own = below(search, routes.count), route.kind
     search.work += work.CELL * routes.count
     for i in range(routes.count):
         other = routes.order[(i + offset) % routes.count]
-        if routes.table[other].kind == chosen and routes.table[other].size > 0 and _fits(search, other, own):
-            _change_kind(search, slot, chosen)
-            _change_kind(search, other, own)
+        if routes.table[other].kind == chosen and routes.table[other].size > 0 and fits(search, other, own):
+            change_kind(search, slot, chosen)
+            change_kind(search, other, own)
+            return
+
+
+@kernel
+def resize(search: Search, slot: int) -> None:
+    """To a random free kind of the same depot that is not far smaller. What it cannot serve becomes pending."""
+    problem, routes = search.problem, search.routes
+    route = routes.table[slot]
+    own = problem.kinds[route.kind]
+    for _ in range(8 if route.size > 0 else 0):
+        k = below(search, len(problem.kinds))
+        kind = problem.kinds[k]
+        alike = kind.start == own.start and kind.capacity > SMALLEST_RESIZED * own.capacity
+        if k != route.kind and alike and _is_free(search, slot, k):
+            for i in range(route.first + 1, route.first + route.size + 1):
+                request = routes.visits[i].stop >> 1
+                if routes.slot_of[request] == slot and not problem.allowed[problem.requests[request].group, k]:
+                    release(search, request)
+            touch(search, slot)
+            book(search, route.kind, -1)
+            book(search, k, 1)
+            route.kind = k
+            tidy(search, slot)
             return
 
 
@@ -135,8 +161,8 @@ def swap_vehicle(search: Search) -> None:
     slot = routes.order[spin(search, weights, routes.count)]
     fixed, possible = kinds[routes.table[slot].kind].fixed, False
     for k in range(len(kinds)):
-        saves = kinds[k].fixed < fixed and _is_free(search, slot, k) and _fits(search, slot, k)
+        saves = kinds[k].fixed < fixed and _is_free(search, slot, k) and fits(search, slot, k)
         weights[k] = fixed - kinds[k].fixed if saves else 0.0
         possible = possible or saves
     if possible:
-        _change_kind(search, slot, spin(search, weights, len(kinds)))
+        change_kind(search, slot, spin(search, weights, len(kinds)))

@@ -14,6 +14,7 @@ COPY = 4  # an entry of a list read or written
 CELL = 5  # an entry of a table compared
 COMPARE = 7  # a key compared while sorting
 NEIGHBOUR = 23  # a route looked up near a request
+PAIR = 5  # two stops' nearness
 RELATED = 42  # two requests' similarity
 REQUEST = 60  # choosing where a request goes
 STEP = 400  # an annealing step's draws and bookkeeping

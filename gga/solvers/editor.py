@@ -7,10 +7,10 @@ import numpy as np
 from gga.kernel.editing import insert_request, remove_request
 from gga.kernel.native import jit
 from gga.kernel.papers.refinement import refine
-from gga.kernel.plans import store
+from gga.kernel.plans import SPARE, store
 from gga.model.instance import Instance
 from gga.model.plan import Objective, Outline
-from gga.solvers.workspace import SPARE, Workspace
+from gga.solvers.workspace import Workspace
 
 
 class Editor:

@@ -1,61 +1,47 @@
-"""The genetic loop, which serves every preset."""
+"""The stages of the genetic search on one thread. They serve every preset."""
 
 from collections.abc import Sequence
 from importlib import import_module
 
+from gga.kernel.annealing import anneal, begin_anneal, end_anneal
 from gga.kernel.breeding import adopt, breed, populate
-from gga.kernel.education import anneal, count_move
 from gga.kernel.fleet import shrink_fleet
 from gga.kernel.native.jit import address_of
 from gga.kernel.operators import Move, uses_papers
 from gga.kernel.papers.hooks import apply_operator
-from gga.kernel.plans import BEST, keep_if_best, load, store
+from gga.kernel.plans import BEST, KEPT, SPARE, keep_if_best, keep_if_better, load, store
 from gga.kernel.replacement import replace
+from gga.kernel.state import UNLIMITED
+from gga.kernel.steps import count_move
+from gga.model.instance import Instance
 from gga.model.plan import Outline
 from gga.solvers.budget import Budget
 from gga.solvers.meter import Meter
 from gga.solvers.pacing import Pacing
 from gga.solvers.parameter import Params
-from gga.solvers.workspace import SPARE, UNLIMITED, Workspace
+from gga.solvers.workspace import Workspace
 
 
-def import_for(params: Params, budget: Budget, requests: int) -> None:
+def import_for(params: Params, budget: Budget, instance: Instance) -> None:
     """SciPy takes half a second to import, which only set partitioning needs, and which is not the search's time."""
-    if Pacing(params, budget, requests, few_routes=False).columns:
+    if Pacing(params, budget, instance, few_routes=False).columns:
         import_module("gga.solvers.partition")
 
 
 class GeneticSearch:
-    """Searches until the budget is spent. The best plan and the last population are left in the workspace."""
+    """One of `threads` searches. Its best plan and its population are in the workspace."""
 
-    def __init__(self, workspace: Workspace, params: Params, meter: Meter) -> None:
+    def __init__(self, workspace: Workspace, params: Params, meter: Meter, threads: int = 1) -> None:
         self.workspace, self.search, self.params, self.meter = workspace, workspace.search, params, meter
-        self.pacing = Pacing(
-            params, meter.budget, len(workspace.instance.requests), bool(self.search.problem.few_routes)
-        )
+        self.pacing = Pacing(params, meter.budget, workspace.instance, bool(self.search.problem.few_routes), threads)
         self.search.plans.capacity = self.pacing.population
         if self.pacing.columns:
             workspace.keep_routes()
         if uses_papers(params):
             self.search.paper_operators = address_of(apply_operator)
 
-    def run(self, start: Sequence[Outline]) -> None:
-        search, meter = self.search, self.meter
-        self._populate(start)
-        if self.pacing.fleet:
-            self._minimise_fleet()
-        if self.pacing.founders:
-            self._anneal_founders(fresh=not start)
-        for until in self.pacing.stages(meter.share()):
-            while meter.allows(until) and not self._stops_early():
-                if breed(search):
-                    replace(search)
-                    meter.iterations += 1
-            if until < 1 and self._recombine():
-                search.plans.size -= 1
-                adopt(search)
-
-    def _populate(self, start: Sequence[Outline]) -> None:
+    def populate(self, start: Sequence[Outline]) -> None:
+        """Fill the population with the given plans, completed, and then with new ones."""
         search, meter = self.search, self.meter
         for outline in start[: search.plans.capacity]:
             if meter.allows() or search.plans.size == 0:
@@ -66,23 +52,38 @@ class GeneticSearch:
         while (meter.allows() or search.plans.size == 0) and not populate(search):
             pass
 
-    def _minimise_fleet(self) -> None:
-        """Drop routes from the best plan. If any goes, the population starts again from the result."""
-        search, plans = self.search, self.search.plans
-        stage = self.meter.part(self.pacing.fleet_stage(self.meter.share()))
-        before = plans.summary[["priority", "shortfall", "counted"]][BEST].item()
-        load(search, BEST)
-        while stage.allows() and shrink_fleet(search):
-            pass
-        search.routes.limit = UNLIMITED
-        if plans.summary[["priority", "shortfall", "counted"]][BEST].item() < before:
-            plans.size = 0
-            load(search, BEST)
-            adopt(search)
+    def fleet_size(self) -> tuple[int, int, int]:
+        """What the best plan ranks by before its cost, and its routes."""
+        return self.search.plans.summary[["priority", "shortfall", "counted"]][BEST].item()
 
-    def _anneal_founders(self, fresh: bool) -> None:
+    def minimise_fleet(self, amount: float) -> None:
+        """Drop routes from the best plan, for this much of the budget at most.
+
+        An attempt that still leaves n requests out is given up once it has made no progress for an n-th of that.
+        """
+        search, stage = self.search, self.meter.part(amount)
+        load(search, BEST)
+        seen, since = search.progressed, 0.0
+        while stage.allows() and shrink_fleet(search):
+            if search.progressed != seen:
+                seen, since = search.progressed, stage.share()
+            left_out = search.fewest_left - search.plans.summary["unserved"][BEST]
+            if (stage.share() - since) * left_out > 1:
+                break
+        search.routes.limit = UNLIMITED
+
+    def restart_from_best(self) -> None:
+        """Leave only the best plan in the population."""
+        self.search.plans.size = 0
+        load(self.search, BEST)
+        adopt(self.search)
+
+    def anneal_founders(self, fresh: bool) -> None:
         """Give each place in the population a plan from one long anneal. Plans from an earlier search start cooler."""
         search, plans, pacing = self.search, self.search.plans, self.pacing
+        if pacing.fleet:
+            pacing.size_founders(self.meter.share())
+            plans.capacity, plans.size = pacing.population, min(plans.size, pacing.population)
         heat = pacing.start_temperature if fresh else min(pacing.start_temperature, self.params["child_temperature"])
         given, plans.size = plans.rows[: plans.size].tolist(), 0
         if len(given) < plans.capacity:
@@ -91,17 +92,30 @@ class GeneticSearch:
         for place in range(plans.capacity):
             load(search, given[place] if len(given) == plans.capacity else SPARE)
             stage = self.meter.part(pacing.founder(self.meter.share(), plans.capacity - place))
+            begin_anneal(search)
             for until in pacing.stages(0.3) if pacing.alone else [1.0]:
                 while stage.allows(until):
                     anneal(search, heat)
-                if until < 1:
-                    self._recombine()
-            if pacing.alone:
-                load(search, BEST)
+                if until < 1 and self.recombine():
+                    keep_if_better(search, KEPT)
+            end_anneal(search)
+            load(search, KEPT)
             adopt(search)
         plans.attempts = 0
 
-    def _recombine(self) -> bool:
+    def breed_generations(self) -> None:
+        """Until the budget is spent."""
+        search, meter = self.search, self.meter
+        for until in self.pacing.stages(meter.share()):
+            while meter.allows(until) and not self.stops_early():
+                if breed(search):
+                    replace(search)
+                    meter.iterations += 1
+            if until < 1 and self.recombine():
+                search.plans.size -= 1
+                adopt(search)
+
+    def recombine(self) -> bool:
         """Take in hand a plan of pooled routes, if there is one that is better than the best."""
         from gga.solvers.partition import recombine
 
@@ -115,7 +129,7 @@ class GeneticSearch:
         count_move(self.search, Move.partition, routes is not None)
         return routes is not None
 
-    def _stops_early(self) -> bool:
+    def stops_early(self) -> bool:
         """Pankratz's two rules, which count children."""
         plans = self.search.plans
         most, patience = self.params["max_children"], self.params["stall_children"]

@@ -6,7 +6,7 @@ from gga.model.instance import Instance
 from gga.model.plan import Objective
 from gga.solvers.budget import Budget
 from gga.solvers.config import Config
-from gga.solvers.pacing import Pacing
+from gga.solvers.pacing import Pacing, count_stops
 from gga.solvers.parameter import Params
 
 ONE_PLAN = "one plan is annealed for nearly the whole budget, so there is no population to breed"
@@ -14,7 +14,7 @@ ONE_PLAN = "one plan is annealed for nearly the whole budget, so there is no pop
 POPULATION = ("population", "founder_work")
 """They decide whether there is a population. Where there is none, a small change to them does next to nothing."""
 
-_SELECTION = ("replacement", "mating_pool", "elite", "tournament_size", "selection_pressure")
+_SELECTION = ("mating_pool", "elite", "tournament_size", "selection_pressure")
 _SIMILARITY = ("similarity_distance", "similarity_opening", "similarity_closing", "similarity_quantity")
 _GENE_RATES = ("gene_rate_start", "gene_rate_end")
 _MUTATION = (
@@ -23,9 +23,10 @@ _MUTATION = (
 )
 _CHILDREN = (
     *("crossover", "crossover_rate", "mutation_rate", "repair", "education_steps", "child_temperature"),
-    *("max_children", "stall_children", *_SELECTION, *_MUTATION),
+    *("education_requests", "replacement", "max_children", "stall_children", *_SELECTION, *_MUTATION),
 )
-_STEPS = ("removed_stops", "string_length", "split_rate", "blink_rate", "near_routes", "trade_rate", "close_rate")
+_STEPS = ("removed_stops", "string_length", "split_rate", "blink_rate", "near_routes", "trade_rate")
+_ANNEALING = ("end_temperature", "leg_cooling", "close_rate", "closing_bonus", "tail_rate", "leeway")
 
 
 def idle_parameters(
@@ -38,21 +39,27 @@ def idle_parameters(
     if config.solver != "gga":
         return {} if objective == "fleet" else {"fleet_share": "the objective is not `fleet`"}
     idle = {} if few_routes else {"fleet_share": "the objective is not `fleet`, and fixed costs do not dominate"}
-    pacing = Pacing(config.params, budget, len(instance.requests), few_routes)
+    if objective != "fleet":
+        idle["leeway"] = "the objective is not `fleet`"
+    pacing = Pacing(config.params, budget, instance, few_routes)
     for names, reason in _idle_groups(config.params, pacing, instance):
         idle = dict.fromkeys(names, reason) | idle
     return idle
 
 
 def _idle_groups(params: Params, pacing: Pacing, instance: Instance) -> Iterator[tuple[tuple[str, ...], str]]:
+    if 0 < params["part_stops"] < count_stops(instance):
+        yield (*POPULATION, *_CHILDREN, "partition_share"), "the instance is split, and one plan is annealed in parts"
     if pacing.alone:
         yield (*POPULATION, *_CHILDREN), ONE_PLAN
+    if params["replacement"] == "lineage":
+        yield _SELECTION, "the replacement is `lineage`"
     if not params["founder_work"]:
         yield ("start_temperature",), "founder_work is 0, so no first plan is annealed"
     if not params["education_steps"]:
-        yield ("child_temperature",), "education_steps is 0"
+        yield ("child_temperature", "education_requests"), "education_steps is 0"
     if not (params["founder_work"] or params["education_steps"]):
-        yield ("end_temperature", *(() if pacing.fleet else _STEPS)), "nothing is annealed"
+        yield (*_ANNEALING, *(() if pacing.fleet else _STEPS)), "nothing is annealed"
     if not params["crossover_rate"]:
         yield ("crossover",), "crossover_rate is 0"
     if not params["mutation_rate"]:

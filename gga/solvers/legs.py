@@ -14,8 +14,6 @@ from gga.model.travel import matrices
 
 T = TypeVar("T")
 
-NEIGHBOURS = 128
-_BLOCK = 256  # rows of a matrix that are worked on at once
 _FREAK = 100  # a leg that is this many times longer than 99% of them stands for "avoid", and sets no scale
 _SAMPLE = 126  # places among which shortcuts are looked for
 
@@ -103,22 +101,3 @@ def _scales(matrix: Array) -> tuple[float, float]:
     direct = np.where(part < freak, part, 0.0)
     saving = max((float((direct - part[:, via, None] - part[via]).max()) for via in range(len(part))), default=0.0)
     return longest, saving if saving > 1e-9 else 0.0
-
-
-def nearest_stops(locations: Array, distance: Array) -> Array:
-    """The stops nearest to each stop, itself first. Ties go by a fixed rule, so that a seed repeats anywhere."""
-    size = len(locations)
-    count = min(size, NEIGHBOURS)
-    nearest = np.empty((size, count), np.int32)
-    stops = np.arange(size)
-    for first in range(0, size, _BLOCK):
-        rows = stops[first : first + _BLOCK, None]
-        # A non-negative float sorts as its bits do. The lowest bits give way to the stop's offset from the row's.
-        keys = np.abs(distance[locations[first : first + _BLOCK]].take(locations, axis=1)).view(np.int64)
-        keys &= ~0xFFFF
-        keys |= (stops - rows) & 0xFFFF
-        keys[rows[:, 0] - first, rows[:, 0]] = 0
-        if count < size:
-            keys.partition(count - 1, axis=1)
-        nearest[first : first + _BLOCK] = (np.sort(keys[:, :count], axis=1) + rows) & 0xFFFF
-    return nearest

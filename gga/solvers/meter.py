@@ -2,6 +2,7 @@
 
 import math
 import time
+from threading import Event
 
 from gga.kernel import work
 from gga.kernel.plans import BEST
@@ -12,13 +13,19 @@ SLICE = 10_000_000
 """Ticks after which a kernel hands back, so that Ctrl-C, the clock and progress are seen."""
 
 
-SETUP, SETUP_CELL = 1.5e-3, 3e-8
-"""The work of building a search's arrays: a fixed part, and one for each pair of stops."""
+SETUP, SETUP_STOP, SETUP_CELL = 1.5e-3, 8e-6, 5e-9
+"""The work of building a search's arrays: a fixed part, one for each stop, and one for each pair of stops."""
 
 
 def ticks_per_unit(search: Search) -> float:
     """A tick takes longer once the matrices outgrow the processor's cache."""
     return 2e9 / (1 + 0.15 * math.log2(max(1.0, len(search.problem.stops) / 300)))
+
+
+def charge_setup(search: Search) -> None:
+    """Count the building of its arrays."""
+    stops = len(search.problem.stops)
+    charge(search, SETUP + SETUP_STOP * stops + SETUP_CELL * stops**2)
 
 
 def charge(search: Search, units: float) -> None:
@@ -29,9 +36,14 @@ def charge(search: Search, units: float) -> None:
 class Meter:
     """Tells the kernel how much of the budget is spent, and when to pause. Only `seconds` ever reads the clock."""
 
-    def __init__(self, search: Search, budget: Budget, started: float, progress: Progress | None) -> None:
+    def __init__(
+        self, search: Search, budget: Budget, started: float, progress: Progress | None, stop: Event | None = None
+    ) -> None:
         self.search, self.budget, self.started, self.progress = search, budget, started, progress
         self.iterations = 0
+        self.span = (0.0, 1.0)
+        """The shares of a longer anneal between which this budget lies."""
+        self._stop = stop or Event()
         self._unit = ticks_per_unit(search)
         self._whole, self._first_tick = self, 0
         self._sample = (time.perf_counter(), search.work)
@@ -40,7 +52,7 @@ class Meter:
     def part(self, amount: float) -> "Meter":
         """A meter for a stage that starts now: in seconds if this budget is, and in work otherwise."""
         budget = Budget(seconds=max(amount, 1e-9)) if self.budget.seconds else Budget(work=max(amount, 1e-9))
-        stage = Meter(self.search, budget, time.perf_counter(), None)
+        stage = Meter(self.search, budget, time.perf_counter(), None, self._stop)
         stage._whole, stage._first_tick = self._whole, self.search.work
         return stage
 
@@ -57,16 +69,17 @@ class Meter:
         search, budget = self.search, self.budget
         done = search.work = search.work + work.CALL
         share = self.share()
-        search.share, search.share_work = share, done
+        begin, end = self.span
+        search.share, search.share_work = begin + share * (end - begin), done
         if budget.iterations:
             search.share_slope, search.pause, search.deadline = 0.0, done + SLICE, 2**62
         else:
             total = budget.work * self._unit if budget.work else (budget.seconds or 0) * self._whole._pace(done)
-            search.share_slope = 1 / max(1.0, total)
+            search.share_slope = (end - begin) / max(1.0, total)
             search.deadline = done + round(min(2**61, (1 - share) * total)) + 1
             search.pause = done + round(min(SLICE, (until - share) * total)) + 1
         self._whole._report(done)
-        return share < until
+        return share < until and not self._stop.is_set()
 
     def spent(self) -> dict[str, float]:
         """As a plan's `search` reports it."""

@@ -41,7 +41,7 @@ _GGA: tuple[Parameter, ...] = (
         "How two parents are crossed",
         {"inner": 0.5, "outer": 0.5},
         _names(operators.Crossover),
-        tune=("inner", "outer", "region"),
+        tune=("inner", "outer", "region", "exchange"),
     ),
     Number("mutation_rate", "Chance that a child is mutated", 0.3, 0, 1),
     Weights(
@@ -90,7 +90,17 @@ _GGA: tuple[Parameter, ...] = (
         20_000,
         integer=True,
         log=True,
-        tune=(20, 1000),
+        tune=(20, 3000),
+    ),
+    Number(
+        "education_requests",
+        "Requests in the group of routes to which a child's education is confined; 0 for no such limit",
+        0,
+        0,
+        5000,
+        integer=True,
+        log=True,
+        tune=(20, 120),
     ),
     Number(
         "founder_work",
@@ -99,7 +109,7 @@ _GGA: tuple[Parameter, ...] = (
         0,
         1000,
         log=True,
-        tune=(0.003, 1),
+        tune=(0.003, 2),
     ),
     Number(
         "start_temperature",
@@ -112,6 +122,7 @@ _GGA: tuple[Parameter, ...] = (
     ),
     Number("child_temperature", "Where a child's starts", 1, 1e-6, 1000, log=True, tune=(0.1, 5)),
     Number("end_temperature", "Where both end", 0.05, 1e-6, 1000, log=True, tune=(0.005, 1)),
+    Number("leg_cooling", "How far their unit moves meanwhile, to the cost of the legs between stops", 0, 0, 1),
     Number(
         "removed_stops", "Stops that a step removes on average, with their requests", 10, 1, 100, log=True, tune=(3, 25)
     ),
@@ -132,6 +143,24 @@ _GGA: tuple[Parameter, ...] = (
         "trade_rate", "Chance that a step moves a ruined route to another vehicle type or depot", 0, 0, 1, tune=(0, 0.6)
     ),
     Number("close_rate", "Chance that a step dissolves a whole route", 0, 0, 1, tune=(0, 0.4)),
+    Number(
+        "closing_bonus",
+        "What a route fewer is worth to a step beyond its cost, in temperatures",
+        0,
+        0,
+        100,
+        tune=(0, 6),
+    ),
+    Number("tail_rate", "Chance that a step exchanges the ends of two ruined routes", 0, 0, 1),
+    Number("leeway", "Requests that an anneal leaves out on average, under `fleet`", 0, 0, 20, tune=(0.3, 4)),
+    Number(
+        "part_stops",
+        "An instance of more stops is split into parts of at most this many; 0 for never",
+        0,
+        0,
+        10_000,
+        integer=True,
+    ),
     Number("fleet_share", "The budget's share for dropping routes, under `fleet` or high fixed costs", 0, 0, 0.95),
     Number(
         "partition_share",
@@ -179,8 +208,9 @@ PARAMETERS: dict[str, dict[str, Parameter]] = {
 _SPACES = {
     "gga": {
         "operators": "vehicle_mutation request_mutation repair",
-        "wide": "population founder_work crossover mutation_rate education_steps start_temperature end_temperature "
-        "removed_stops string_length blink_rate near_routes trade_rate close_rate",
+        "wide": "population founder_work crossover mutation_rate education_steps education_requests "
+        "start_temperature end_temperature removed_stops string_length blink_rate near_routes trade_rate close_rate "
+        "closing_bonus tail_rate leeway",
     },
     "alns": {
         "operators": "score_best score_better score_accepted reaction",

@@ -28,13 +28,13 @@ FEW_CUTS = {
     "mip_heuristic_run_rens": False,
     "mip_heuristic_run_root_reduced_cost": False,
 }
-"""HiGHS's options under rules or prizes. There its cuts and sub-problems took seconds, and found no better plan."""
+"""HiGHS's options. Its cuts and sub-problems took seconds, and found no better plan."""
 
 CALL_WORK, RELAXED_WORK, INTEGER_WORK = 0.007, 3.5e-6, 2.8e-5
 """The charge for a call of HiGHS, and for each entry of the linear and of the integer program."""
 
 NODE_SHARE = 0.12
-"""With `FEW_CUTS`, what each node adds to the charge for the entries."""
+"""What each node adds to the charge for the entries."""
 
 FEWEST_ROUTES = 8
 """With fewer, routes are too long for parts of different plans to fit together."""
@@ -72,10 +72,8 @@ def recombine(search: Search, most: int, seconds: float | None) -> list[Route] |
         reduced = relaxed.lower.marginals.copy()
         reduced[: best["routes"]] = -np.inf
         kept = np.argsort(reduced, kind="stable")[: min(CANDIDATES + best["routes"], np.count_nonzero(reduced < gap))]
-        few_cuts = search.problem.has_rules or search.problem.has_prizes
-        if few_cuts:
-            options |= FEW_CUTS
-            warnings.filterwarnings("ignore", "Unrecognized options detected.*mip_")  # SciPy still passes them on
+        options |= FEW_CUTS
+        warnings.filterwarnings("ignore", "Unrecognized options detected.*mip_")  # SciPy still passes them on
         result = milp_quietly(
             c=costs[kept],
             integrality=1,
@@ -86,7 +84,7 @@ def recombine(search: Search, most: int, seconds: float | None) -> list[Route] |
             ],
             options=options | {"node_limit": NODES},
         )
-        branching = NODE_SHARE * (result.mip_node_count or 0) if few_cuts else 0
+        branching = NODE_SHARE * (result.mip_node_count or 0)
         charge(search, CALL_WORK + INTEGER_WORK * int(sizes[kept].sum()) * (1 + branching))
         if result.x is None:
             return None
@@ -100,11 +98,13 @@ def _candidates(search: Search, most: int) -> tuple[list[Route], Array]:
     """The best plan's routes, then the pooled ones that were part of the fittest plans; with their costs."""
     plans, columns, problem = search.plans, search.columns, search.problem
     genes = plans.genes[BEST, : plans.summary["routes"][BEST]]
-    pooled = columns.table[np.flatnonzero(columns.table["key"])]
-    pooled = pooled[np.argsort(pooled["fitness"], kind="stable")[:most]]
+    entries = np.flatnonzero(columns.table["key"])
+    entries = entries[np.argsort(columns.table["fitness"][entries], kind="stable")[:most]]
+    pooled = columns.table[entries]
     routes = [(kind, plans.stops[BEST, begin:end]) for begin, end, kind in genes[["begin", "end", "kind"]].tolist()]
     routes += [
-        (kind, columns.stops[begin : begin + size]) for begin, size, kind in pooled[["begin", "size", "kind"]].tolist()
+        (kind, columns.stops[entry, :size])
+        for entry, (size, kind) in zip(entries, pooled[["size", "kind"]].tolist(), strict=True)
     ]
     kinds = np.concatenate([genes["kind"], pooled["kind"]])
     costs = np.concatenate([genes["cost"], pooled["cost"]])

@@ -11,12 +11,15 @@ from gga.model.amounts import amount_names, capacity_of, quantity_of
 from gga.model.instance import Instance
 from gga.model.plan import Objective
 from gga.solvers import rules
-from gga.solvers.legs import Legs, build_legs, nearest_stops
+from gga.solvers.legs import Legs, build_legs
 from gga.solvers.rules import add_limits, kernel_stops, needs_rules, no_rule_tables, rule_tables
 from gga.solvers.stakes import build_stakes
 
 TOLERANCE = 5e-7
 """On windows and capacities: half of the checker's, so that rounding cannot carry a plan past that."""
+
+NEIGHBOURS = 64
+"""Listed for each stop."""
 
 DOMINANT = 10
 """Where each vehicle costs more than this many of the longest legs, routes are dropped on purpose, as under `fleet`."""
@@ -29,7 +32,7 @@ MOST_DISPLACED = 100
 
 
 def build_problem(instance: Instance, objective: Objective) -> Problem:
-    """All but `alone` and `cheapest_alone`, which a kernel fills."""
+    """All but `neighbours`, `alone`, `cheapest_alone` and `hopeless`, which kernels fill."""
     ruled = needs_rules(instance)
     tolerance = rules.TOLERANCE if ruled else TOLERANCE
     legs = build_legs(instance)
@@ -68,13 +71,14 @@ def build_problem(instance: Instance, objective: Objective) -> Problem:
         time_back=legs.time_back,
         allowed=allowed,
         alone=np.empty((len(requests), len(kinds))),
-        neighbours=nearest_stops(stops["location"], legs.distance),
+        neighbours=np.empty((len(stops), min(NEIGHBOURS, len(requests) + requests["paired"].sum())), np.int32),
         orders=_orders(requests, stakes, stops, kinds, legs.distance_back, horizon),
         shortcut=legs.shortcut,
         time_shortcut=legs.time_shortcut,
         longest=legs.longest,
         horizon=horizon,
         span=max(horizon - float(times.min(initial=horizon)), legs.longest_time) or 1.0,
+        speed=legs.longest / (legs.longest_time or legs.longest),
         heaviest=float(requests["quantity"].max(initial=0)) or 1.0,
         highest_rate=_highest_rate(kinds, legs),
         refund=float(refunds.max(initial=0)),
@@ -210,7 +214,7 @@ def _requests(instance: Instance, stops: Array, legs: Legs) -> tuple[Array, Arra
     kind = {vehicle.id: k for k, vehicle in enumerate(instance.vehicles)}
     allowed = np.zeros((len(groups), len(kind)), np.uint8)
     for (vehicles, skills), group in groups.items():
-        allowed[group, slice(None) if vehicles is None else [kind[name] for name in vehicles]] = 1
+        allowed[group, slice(None) if vehicles is None else [kind[name] for name in vehicles if name in kind]] = 1
         if skills:
             allowed[group, [not skills.issubset(vehicle.skills) for vehicle in instance.vehicles]] = 0
     return table, allowed

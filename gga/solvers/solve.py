@@ -16,10 +16,14 @@ from gga.model.schedule import build_plan
 from gga.model.validate import validate
 from gga.solvers.budget import Budget, Progress, given_or
 from gga.solvers.config import Config, load_config
-from gga.solvers.start import Start
+from gga.solvers.start import Start, outline_of
+from gga.solvers.threads import Threads
 
 if TYPE_CHECKING:
-    from gga.solvers.workspace import Workspace
+    from gga.solvers.split.search import SplitSearch
+    from gga.solvers.whole import WholeSearch
+
+MOST_JOBS = 256
 
 
 class Interrupted(KeyboardInterrupt):
@@ -40,6 +44,7 @@ def solve(
     seed: int = 1,
     progress: Progress | None = None,
     start: Plan | Outline | None = None,
+    jobs: int = 1,
 ) -> Plan:
     """Plan the routes of one instance.
 
@@ -55,6 +60,8 @@ def solve(
         start: A plan to begin from, of which only the vehicles and the order of the stops count. By default the
             instance's `start_plan`; `()` for none. What does not fit the instance is dropped, with a warning and
             an entry in the result's `search["start"]`. The result is never worse than a legal start.
+        jobs: Threads that search for the plan together. They share a budget of work, and then `seed` and `jobs` fix
+            the result. The exact solver uses one.
 
     Returns:
         The best plan found, which has passed the checker. Its `search` says how it was found.
@@ -67,6 +74,8 @@ def solve(
     config = load_config(config, solver)
     if isinstance(seed, bool) or not hasattr(seed, "__index__"):
         raise InputError(f"the seed must be a whole number, not {seed!r}")
+    if isinstance(jobs, bool) or not hasattr(jobs, "__index__") or not 1 <= jobs <= MOST_JOBS:
+        raise InputError(f"jobs must be a whole number from 1 to {MOST_JOBS}, not {jobs!r}")
     budget = given_or(budget, config.budget)
     validate(instance)
     require_objective(instance, objective)
@@ -74,7 +83,7 @@ def solve(
     given = Start(instance, routes, objective) if routes else None
     if config.solver == "exact":
         return _solve_exactly(instance, config, budget, objective, int(seed), given)
-    return _search(instance, config, budget, objective, int(seed), progress, given=given)[0]
+    return _search(instance, config, budget, objective, int(seed), progress, jobs=int(jobs), given=given)
 
 
 def evolve(
@@ -84,8 +93,11 @@ def evolve(
 
     What does not fit is dropped from the given plans, missing requests are inserted, and the population is refilled.
     """
-    plan, workspace = _search(instance, config, budget, objective, seed, population=start)
-    return plan, workspace.population()
+    warm_up(config)
+    from gga.solvers.whole import WholeSearch
+
+    search = WholeSearch(instance, config, budget, objective, seed, Threads(1), None)
+    return _finish(instance, search, start, _facts(config, seed, objective), None), search.workspace.population()
 
 
 def warm_up(*configs: Config) -> None:
@@ -113,43 +125,49 @@ def _search(
     seed: int,
     progress: Progress | None = None,
     *,
-    population: Sequence[Outline] = (),
+    jobs: int = 1,
     given: Start | None = None,
-) -> tuple[Plan, "Workspace"]:
+) -> Plan:
     warm_up(config)
-    from gga.solvers.alns import run_adaptive
-    from gga.solvers.genetic import GeneticSearch, import_for
-    from gga.solvers.meter import SETUP, SETUP_CELL, Meter, charge
-    from gga.solvers.workspace import Workspace
+    from gga.solvers.split.search import SplitSearch, count_parts
+    from gga.solvers.whole import WholeSearch
 
-    if config.solver == "gga":
-        import_for(config.params, budget, len(instance.requests))
-    started = time.perf_counter()
-    workspace = Workspace(instance, objective, config.params, seed)
-    charge(workspace.search, SETUP + SETUP_CELL * len(workspace.search.problem.stops) ** 2)
-    meter = Meter(workspace.search, budget, started, progress)
+    threads = Threads(jobs)
+    kind = SplitSearch if count_parts(instance, config, budget, threads) > 1 else WholeSearch
+    search = kind(instance, config, budget, objective, seed, threads, progress)
     if given is not None:
-        given.report(workspace.try_out(given.outline))
-        population = [given.outline] if given.outline else []
+        given.report(search.try_out(given.outline))
+    facts = _facts(config, seed, objective) | ({"jobs": jobs} if jobs > 1 else {})
+    return _finish(instance, search, [given.outline] if given and given.outline else [], facts, given)
+
+
+def _facts(config: Config, seed: int, objective: Objective) -> dict[str, Any]:
+    return {"solver": config.solver, "config": config.name, "seed": seed, "objective": objective}
+
+
+def _finish(
+    instance: Instance,
+    search: "WholeSearch | SplitSearch",
+    start: Sequence[Outline],
+    facts: dict[str, Any],
+    given: Start | None,
+) -> Plan:
+    """Run a search, and check its best plan, also after Ctrl-C."""
 
     def best_plan() -> Plan:
-        facts: dict[str, Any] = {"solver": config.solver, "config": config.name, "seed": seed, "objective": objective}
-        facts |= meter.spent()
-        facts["operators"] = workspace.operators()
-        return _checked(instance, workspace.outline(), facts, given)
+        spent = search.facts()
+        return _checked(instance, search.outline(), facts | spent, given)
 
     try:
-        if instance.requests and config.solver == "alns":
-            run_adaptive(workspace, config.params, meter, population)
-        elif instance.requests:
-            GeneticSearch(workspace, config.params, meter).run(population)
+        if instance.requests:
+            search.run(start)
     except KeyboardInterrupt:
-        if not workspace.has_plan():
+        if not search.has_plan():
             raise
         with suppress(NoPlanError):
             raise Interrupted(best_plan()) from None
         raise
-    return best_plan(), workspace
+    return best_plan()
 
 
 def _solve_exactly(
@@ -166,11 +184,11 @@ def _solve_exactly(
     known = None
     with suppress(NoPlanError):
         glance = Budget(work=min(0.05, budget.seconds / 10))
-        first, workspace = _search(instance, load_config("default"), glance, objective, seed, given=given)
-        known = None if rank(instance, first).unserved else workspace.outline()
+        first = _search(instance, load_config("default"), glance, objective, seed, given=given)
+        known = None if rank(instance, first).unserved else outline_of(first)
 
     def plan(outline: Outline, proof: dict[str, Any]) -> Plan:
-        facts = {"solver": "exact", "config": config.name, "seed": seed, "objective": objective}
+        facts = _facts(config, seed, objective)
         seconds = time.perf_counter() - started
         return _checked(
             instance, outline, facts | {"seconds": seconds, "work": seconds, "iterations": 0} | proof, given

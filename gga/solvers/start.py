@@ -33,7 +33,7 @@ class Start:
 
     def __init__(self, instance: Instance, given: Plan | Outline, objective: Objective) -> None:
         self._instance, self._objective = instance, objective
-        routes, self.dropped = sift(instance, _outline_of(given))
+        routes, self.dropped = sift(instance, outline_of(given))
         self.outline = self._within_the_fleet(routes)
         plan = build_plan(instance, self.outline)
         self._legal = plan if check(instance, plan).ok else None
@@ -136,7 +136,7 @@ def _why_not(request: Request | None, actions: list[Action], name: str, vehicle:
     return f"its route has its {' and '.join(actions)}, but it needs a {' and a '.join(needed)}"
 
 
-def _outline_of(given: Plan | Outline) -> Outline:
+def outline_of(given: Plan | Outline) -> Outline:
     if isinstance(given, Plan):
         return [(route.vehicle, [(stop.request, stop.action) for stop in route.stops]) for route in given.routes]
     try:

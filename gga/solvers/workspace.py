@@ -2,6 +2,7 @@
 
 import hashlib
 from collections.abc import Iterable, Sequence
+from copy import copy
 from typing import Any
 
 import numpy as np
@@ -9,20 +10,23 @@ import numpy as np
 from gga.kernel import state
 from gga.kernel.insertion import price_lone_routes
 from gga.kernel.native.struct import Array
+from gga.kernel.neighbours import list_neighbours
 from gga.kernel.operators import OPTIONS, Group, Replacement
-from gga.kernel.plans import BEST, load, store
+from gga.kernel.plans import BEST, SPARE, WHOLE, copy_if_best, load, store
 from gga.kernel.rules.memory import LABEL, LEAD, PROFILE, SPOT, Profiles, Scan, Scheduling
-from gga.kernel.state import NONE, Backup, Columns, Plans, Problem, Routes, Search, Settings
+from gga.kernel.state import NONE, UNLIMITED, Backup, Columns, Kin, Leeway, Plans, Problem, Routes, Search, Settings
 from gga.model.instance import Instance, Request
 from gga.model.plan import Action, Objective, Outline
 from gga.solvers.parameter import Params
 from gga.solvers.problem import build_problem
 from gga.solvers.start import sift
 
-SPARE = 1
-"""The row of `Plans` through which a plan from outside comes in."""
+POOLED_ROUTES, LONGEST_POOLED = 1 << 15, 48
+"""The size of the pool for set partitioning, and the most stops of a route in it."""
 
-UNLIMITED = 2**62
+MOST_ASSIGNED_KINDS = 64
+"""With more kinds of vehicle, choosing among them for all routes together would take longer than breeding."""
+
 MOST_LABELS = 1024
 """Ways to schedule one route that are kept at a time."""
 
@@ -36,8 +40,29 @@ class Workspace:
         self.instance = instance
         self.search = _allocate(build_problem(instance, objective), params, seed)
         price_lone_routes(self.search)
+        problem = self.search.problem
+        pace = float(problem.kinds["pace"].mean()) if len(problem.kinds) else 1.0
+        list_neighbours(self.search, pace, problem.speed / pace)
         self.request_index = {request.id: r for r, request in enumerate(instance.requests)}
         self.kind_index = {vehicle.id: k for k, vehicle in enumerate(instance.vehicles)}
+
+    def twin(self, params: Params, seed: int) -> "Workspace":
+        """Another search of the same instance, for another thread. They share the `Problem`, which neither changes."""
+        twin = copy(self)
+        twin.search = _allocate(self.search.problem, params, seed)
+        return twin
+
+    def copy_row(self, row: int, source: "Workspace", source_row: int) -> None:
+        """Store a plan of a twin's."""
+        plans, theirs = self.search.plans, source.search.plans
+        routes = theirs.summary["routes"][source_row]
+        plans.summary[row], plans.stops[row] = theirs.summary[source_row], theirs.stops[source_row]
+        plans.genes[row, :routes] = theirs.genes[source_row, :routes]
+
+    def take_best_of(self, twin: "Workspace") -> bool:
+        """Make a twin's best plan the best here too if it is better, and say whether it is."""
+        self.copy_row(SPARE, twin, BEST)
+        return bool(copy_if_best(self.search, SPARE))
 
     def has_plan(self) -> bool:
         return bool(self.search.plans.summary["shortfall"][BEST] < UNLIMITED)
@@ -52,7 +77,9 @@ class Workspace:
 
     def keep_routes(self) -> None:
         """From now on, pool good routes for set partitioning."""
-        self.search.columns = Columns(table=np.zeros(1 << 16, state.COLUMN), stops=_ints(1 << 20))
+        table = np.zeros(POOLED_ROUTES, state.COLUMN)
+        table["fitness"] = np.inf
+        self.search.columns = Columns(table=table, stops=_ints(POOLED_ROUTES, LONGEST_POOLED))
 
     def population(self) -> list[Outline]:
         """The best plan, then the other members by fitness."""
@@ -93,15 +120,23 @@ class Workspace:
                 count, end = count + 1, end + len(stops)
         plans.summary["routes"][SPARE] = count
 
-    def operators(self) -> dict[str, dict[str, int]]:
-        """How often each operator was used, and how often the plan that it worked on came out fitter."""
-        uses, successes = self.search.uses.tolist(), self.search.successes.tolist()
-        return {
-            f"{group.name}.{option.name}": {"uses": uses[group][option], "successes": successes[group][option]}
-            for group, options in OPTIONS.items()
-            for option in options
-            if uses[group][option]
-        }
+    def counts(self) -> Array:
+        """[uses or successes, group, option], as `name_operators` takes them."""
+        return np.array([self.search.uses, self.search.successes])
+
+
+def name_operators(counts: Array) -> dict[str, dict[str, int]]:
+    """How often each operator was used, and how often the plan that it worked on came out fitter."""
+    uses, successes = counts.tolist()
+    named = {
+        f"{group.name}.{option.name}": {"uses": uses[group][option], "successes": successes[group][option]}
+        for group, options in OPTIONS.items()
+        for option in options
+        if uses[group][option]
+    }
+    if "move.partition" in named:  # it recombines plans, and keeps its first name too
+        named["crossover.partition"] = dict(named["move.partition"])
+    return named
 
 
 def _visit(request: Request, stop: int) -> tuple[str, Action]:
@@ -162,7 +197,7 @@ def _for_rules(problem: Problem, routes: Routes) -> dict[str, Any]:
 
 def _plans(params: Params, stops: int, vehicles: int) -> Plans:
     population = params.get("population", 0)
-    rows = SPARE + 4 + population + max(2, round(params.get("mating_pool", 0) * population))
+    rows = WHOLE + 4 + population + max(2, round(params.get("mating_pool", 0) * population))
     summary = np.zeros(rows, state.PLAN)
     summary["priority"][BEST] = summary["shortfall"][BEST] = UNLIMITED
     return Plans(
@@ -170,7 +205,8 @@ def _plans(params: Params, stops: int, vehicles: int) -> Plans:
         summary=summary,
         genes=np.empty((rows, vehicles), state.GENE),
         stops=np.zeros((rows, stops), np.int32),
-        rows=np.arange(SPARE + 1, rows, dtype=np.int32),
+        rows=np.arange(WHOLE + 1, rows, dtype=np.int32),
+        stride=1,
     )
 
 
@@ -181,7 +217,7 @@ def _allocate(problem: Problem, params: Params, seed: int) -> Search:
     if problem.has_prizes:
         slots += requests  # a repair may open routes, drop them, and open others
     settings, plans, routes = _settings(params), _plans(params, stops, vehicles), _routes(problem, slots)
-    longest_list = max(stops, slots, kinds, len(plans.rows), settings.tournament_size, 8)
+    longest_list = max(stops + 1, slots, kinds + 1, len(plans.rows), settings.tournament_size, 8)
     remembered = requests if params.get("mutation_rate") and params["request_mutation"]["history"] else 0
     return Search(
         problem=problem,
@@ -195,7 +231,9 @@ def _allocate(problem: Problem, params: Params, seed: int) -> Search:
             pending=_ints(requests),
         ),
         plans=plans,
-        columns=Columns(table=np.zeros(0, state.COLUMN), stops=_ints(0)),
+        columns=Columns(table=np.zeros(0, state.COLUMN), stops=_ints(0, 0)),
+        leeway=Leeway(prices=np.zeros(requests)),
+        kin=Kin(gene_of=_ints(2, requests), genes=np.zeros(2 * vehicles, state.KIN)),
         random=int.from_bytes(hashlib.sha256(b"%d" % seed).digest()[:8], signed=True),
         pause=UNLIMITED,
         deadline=UNLIMITED,
@@ -211,6 +249,7 @@ def _allocate(problem: Problem, params: Params, seed: int) -> Search:
         offers=np.zeros(requests, state.OFFER),
         costs=np.empty((requests, slots)),
         parts=np.zeros(slots, state.PART),
+        handovers=np.zeros((kinds + 1,) * 2 if 1 < kinds <= MOST_ASSIGNED_KINDS else (0, 0), state.HANDOVER),
         quota=_ints(kinds),
         focus=_ints(requests),
         marks=np.zeros(requests, np.int64),

@@ -18,7 +18,7 @@ from gga.kernel.native.cache import CHECKS_BOUNDS, machine_code, processor_featu
 F = TypeVar("F", bound=Callable[..., Any])
 
 PARTS = {
-    "core": ("breeding", "replacement", "fleet", "editing"),
+    "core": ("lineage", "fleet", "neighbours", "editing"),
     "alns": ("alns",),
     "papers": ("papers.hooks",),
 }

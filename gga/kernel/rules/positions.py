@@ -11,6 +11,21 @@ from gga.kernel.rules.shortlist import bound_pickups, first_in_time, list_leads
 from gga.kernel.state import NONE, Search
 
 
+@inline
+def _is_full(search: Search, request: int, slot: int) -> bool:
+    """Whether the route's totals alone rule the request out, as they do for most routes of a good plan."""
+    problem, route = search.problem, search.routes.table[slot]
+    goods, kind = problem.requests[request], problem.kinds[route.kind]
+    if not route.profiled:
+        return False
+    busy = search.profiles.visits[route.first].rest + goods.service - 2 * problem.time_shortcut * kind.pace
+    full = busy > kind.max_duration + problem.rounding
+    for amount in range(0 if goods.paired or goods.stays else problem.capacities.shape[1]):
+        room = problem.capacities[route.kind, amount] - problem.quantities[request, amount]
+        full |= search.profiles.loads[route.first, amount] > room
+    return full
+
+
 @kernel
 def scan_under_rules(search: Search, request: int, slot: int, bound: float) -> float:
     """As `insertion.scan_route`, which has checked that the request may ride on this kind."""
@@ -18,7 +33,7 @@ def scan_under_rules(search: Search, request: int, slot: int, bound: float) -> f
     goods = problem.requests[request]
     if route.size + 1 + goods.paired > problem.kinds[route.kind].max_stops:
         return inf
-    begin = first_in_time(search, request, slot)
+    begin = NONE if _is_full(search, request, slot) else first_in_time(search, request, slot)
     if begin == NONE:
         search.floor = inf
         return inf

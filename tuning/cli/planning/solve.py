@@ -43,6 +43,9 @@ def solve(
         Path | None,
         typer.Option("--start", metavar="PLAN", help="Begin from this plan. What no longer fits is dropped and named."),
     ] = None,
+    jobs: Annotated[
+        int, typer.Option("--jobs", metavar="N", min=1, help="Cores that search together. They share a budget of work.")
+    ] = 1,
 ) -> None:
     """Plan the routes of one instance.
 
@@ -70,6 +73,7 @@ def solve(
                 objective=objective,
                 seed=seed,
                 start=given,
+                jobs=jobs,
                 progress=lambda share, cost: show(share, f"best {cost:.2f}"),
             )
     except gga.Interrupted as interruption:
@@ -104,6 +108,8 @@ def _gain(instance: gga.Instance, plan: Plan) -> str:
 def _how_found(plan: Plan) -> str:
     search = plan.search
     line = f"{search['solver']}, configuration {search['config']}, seed {search['seed']}: {search['seconds']:.2f} s"
+    if "jobs" in search:
+        line += f" on {search['jobs']} threads"
     if "optimal" not in search:
         return f"{line}, work {search['work']:.2f}, {output.counted(search['iterations'], 'iteration')}"
     if search["optimal"]:

@@ -1,0 +1,173 @@
+"""Dividing a plan into parts, each an instance of its own: a group of routes that lie near each other."""
+
+import math
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+
+from gga.kernel.native.struct import Array
+from gga.model.amounts import amount_names, capacity_of, quantity_of
+from gga.model.instance import Instance, Request, Vehicle
+from gga.model.plan import Action, Outline
+from gga.model.rules import may_carry
+from gga.model.travel import matrices
+
+LANDMARKS = 4
+"""Where an instance has matrices, a place's coordinates are its distances from this many others."""
+
+
+@dataclass
+class Part:
+    """Routes, requests that are in none, and the vehicles that these may use, those of the routes included."""
+
+    routes: list[tuple[str, Sequence[tuple[str, Action]]]] = field(default_factory=list)
+    unserved: list[str] = field(default_factory=list)
+    vehicles: Counter[str] = field(default_factory=Counter)
+
+    def request_ids(self) -> list[str]:
+        return [*dict.fromkeys(name for _, visits in self.routes for name, _ in visits), *self.unserved]
+
+
+class Divider:
+    """Divides plans of one instance, each time along other lines."""
+
+    def __init__(self, instance: Instance, seed: int) -> None:
+        self._instance, self._random = instance, np.random.default_rng(abs(seed))
+        self._names = amount_names(instance)
+        self._requests = {request.id: request for request in instance.requests}
+        self._vehicles = {vehicle.id: vehicle for vehicle in instance.fleet}
+        self._rows = {place.id: row for row, place in enumerate(instance.locations)}
+        self._matrices = (
+            matrices(instance) if instance.distances is not None or instance.durations is not None else None
+        )
+        self._points = _coordinates(instance) if self._matrices is None else _from_landmarks(self._matrices[0])
+        ends = [
+            (self._rows[one.stops[0][1].location], self._rows[one.stops[-1][1].location]) for one in instance.requests
+        ]
+        self._middles = dict(zip(self._requests, self._points[np.array(ends)].mean(axis=1), strict=True))
+
+    def divide(self, outline: Outline, count: int) -> list[Part]:
+        """Into `count` parts of about as many stops each, or fewer where routes are too long for that."""
+        riders = [[name for name, _ in visits] for _, visits in outline]
+        unserved = self.unserved(outline)
+        centres = [np.mean([self._middles[name] for name in names], axis=0) for names in riders]
+        centres += [self._middles[name] for name in unserved]
+        sizes = [*map(len, riders), *(len(self._requests[name].stops) for name in unserved)]
+        groups = self._bisect(np.array(centres), np.array(sizes), np.arange(len(sizes)), count)
+        parts = [
+            Part(
+                [outline[item] for item in group if item < len(outline)],
+                [unserved[item - len(outline)] for item in group if item >= len(outline)],
+            )
+            for group in groups
+        ]
+        self._deal_vehicles(parts, outline)
+        self._move_stranded(parts)
+        return [part for part in parts if part.vehicles and (part.routes or part.unserved)]
+
+    def leftovers(self, outline: Outline, most: int) -> Part | None:
+        """Up to `most` unserved requests with all the vehicles that are free, if there are any of both."""
+        free, unserved = self._free(outline), self.unserved(outline)
+        self._random.shuffle(unserved)
+        unserved.sort(key=lambda name: (not self._requests[name].required, -self._requests[name].priority))
+        return Part([], unserved[:most], free) if free and unserved else None
+
+    def unserved(self, outline: Outline) -> list[str]:
+        served = {name for _, visits in outline for name, _ in visits}
+        return [name for name in self._requests if name not in served]
+
+    def instance_of(self, part: Part) -> Instance:
+        """With only the part's requests, vehicles and places."""
+        requests = tuple(self._requests[name] for name in part.request_ids())
+        vehicles = tuple(replace(self._vehicles[name], count=count) for name, count in part.vehicles.items())
+        places = {stop.location for request in requests for _, stop in request.stops}
+        places |= {place for vehicle in vehicles for place in (vehicle.start, vehicle.end) if place is not None}
+        rows = sorted(self._rows[place] for place in places)
+        locations = tuple(self._instance.locations[row] for row in rows)
+        instance = replace(self._instance, locations=locations, vehicles=vehicles, requests=requests, start_plan=())
+        if self._matrices is None:
+            return instance
+        distances, durations = self._matrices
+        own = distances[np.ix_(rows, rows)]
+        own_durations = own if durations is distances else durations[np.ix_(rows, rows)]
+        return replace(instance, distances=own, durations=own_durations, keep_diagonal=True)  # placeholders are gone
+
+    def _bisect(self, centres: Array, sizes: Array, items: Array, count: int) -> list[list[int]]:
+        """Cut across the line between two random items, which tends to be across the longer side."""
+        if count == 1 or len(items) < 2:
+            return [items.tolist()]
+        one, other = centres[self._random.choice(items, 2, replace=False)]
+        items = items[np.argsort((centres[items] * (one - other)).sum(axis=1), kind="stable")]
+        first = self._random.choice([count // 2, count - count // 2])
+        total = np.cumsum(sizes[items])
+        cut = min(max(1, int(total.searchsorted(total[-1] * first / count))), len(items) - 1)
+        halves = (items[:cut], first), (items[cut:], count - first)
+        return [group for half, parts in halves for group in self._bisect(centres, sizes, half, parts)]
+
+    def _free(self, outline: Outline) -> Counter[str]:
+        fleet = Counter({name: vehicle.count for name, vehicle in self._vehicles.items()})
+        return fleet - Counter(vehicle for vehicle, _ in outline)
+
+    def _deal_vehicles(self, parts: Sequence[Part], outline: Outline) -> None:
+        """A part keeps those of its routes. Free ones go to the parts that have most requests near their start."""
+        middles = [np.array([self._middles[name] for name in part.request_ids()]) for part in parts]
+        free = self._free(outline)
+        starts = {self._vehicles[name].start for name in free}
+        nearness = {start: self._nearness(middles, start) for start in starts}
+        for part in parts:
+            part.vehicles.update(vehicle for vehicle, _ in part.routes)
+        for name, count in free.items():
+            marks = np.cumsum(nearness[self._vehicles[name].start])
+            dealt = np.floor(count * marks / marks[-1] + self._random.random())
+            for part, share in zip(parts, np.diff(dealt, prepend=0).astype(int).tolist(), strict=True):
+                if share:
+                    part.vehicles[name] += share
+
+    def _nearness(self, middles: Sequence[Array], start: str | None) -> Array:
+        """For each part, roughly the number of its requests around a place."""
+        if start is None:
+            return np.array([len(own) for own in middles])
+        squares = [((own - self._points[self._rows[start]]) ** 2).sum(axis=1) for own in middles]
+        reach = np.quantile(np.concatenate(squares), 0.2) or 1.0
+        return np.array([(1 / (1 + own / reach) ** 2).sum() for own in squares])
+
+    def _move_stranded(self, parts: Sequence[Part]) -> None:
+        """An unserved request for which its part has no vehicle goes to a part that has one."""
+        for part in parts:
+            stranded = [name for name in part.unserved if not self._has_vehicle(part, self._requests[name])]
+            for name in stranded:
+                hosts = [other for other in parts if self._has_vehicle(other, self._requests[name])]
+                part.unserved.remove(name)
+                if hosts:
+                    hosts[self._random.integers(len(hosts))].unserved.append(name)
+
+    def _has_vehicle(self, part: Part, request: Request) -> bool:
+        return any(self._suits(self._vehicles[name], request) for name in part.vehicles)
+
+    def _suits(self, vehicle: Vehicle, request: Request) -> bool:
+        amounts = zip(quantity_of(request, self._names), capacity_of(vehicle, self._names), strict=True)
+        return may_carry(vehicle, request) and all(quantity <= capacity + 1e-7 for quantity, capacity in amounts)
+
+
+def _coordinates(instance: Instance) -> Array:
+    """[place, axis]. Latitudes and longitudes become points on a sphere."""
+    if instance.locations[0].x is not None:
+        return np.array([(place.x, place.y) for place in instance.locations], float)
+    lat, lon = np.radians(np.array([(place.lat, place.lon) for place in instance.locations], float)).T
+    return np.column_stack([np.cos(lat) * np.cos(lon), np.cos(lat) * np.sin(lon), np.sin(lat)])
+
+
+def _from_landmarks(distance: Array) -> Array:
+    """[place, landmark]. Each landmark is the place that is farthest from those before it."""
+    rows = [_without_extremes(distance[0])]
+    for _ in range(LANDMARKS):
+        rows.append(_without_extremes(distance[np.min(rows, axis=0).argmax()]))
+    return np.column_stack(rows[1:])
+
+
+def _without_extremes(row: Array) -> Array:
+    """A missing leg, or one that stands for "avoid", counts as one of the longest."""
+    roads = row[row < math.inf]
+    return np.minimum(row, np.quantile(roads, 0.99) if len(roads) else 0.0)
