@@ -3,16 +3,15 @@
 import argparse
 from dataclasses import dataclass
 from pathlib import Path
-from statistics import fmean
 
 import gga
-from benchmarks.harness import data_files, parallel_map, table, write_results
+from benchmarks.harness import data_files, parallel_map, table, with_interval, write_results
 from benchmarks.runs import generated_file
+from generators import CLASSES
 from gga.model.plan import Objective
 from gga.solvers.parameter import Params
 from gga.solvers.solve import warm_up
 from tuning.measures import gap_pct
-from tuning.verdict import interval
 
 
 @dataclass(frozen=True)
@@ -28,72 +27,78 @@ class Setting:
 
 
 def settings() -> list[Setting]:
-    def li_lim(*names: str) -> list[Path]:
-        return [data_files(f"li_lim/{name}.txt")[0] for name in names]
+    def generated(*depots: str) -> list[Path]:
+        return [generated_file(name) for name in CLASSES if name.startswith(depots)]
 
-    mixed = ("4d-clustered-tight-small", "4d-mixed-wide-small", "4d-random-tight-small", "9d-random-tight-small")
     return [
         Setting(
-            "Five Li & Lim 100 files that are hard for annealing",
-            li_lim("100/lr110", "100/lr112", "100/lr202", "100/lr211", "100/lrc202"),
-            "cost", 0.5, 4,
+            "The 24 generated days with 4 or 9 depots",
+            generated("4d", "9d"),
+            "cost", 0.3, 6,
             {
-                "the population (one plan)": {"population": 1},
-                "education and founders": {"education_steps": 0, "founder_work": 0},
-                "region crossover (the paper's instead)": {"crossover": {"inner": 1, "outer": 1}},
-            },
-        ),
-        Setting(
-            "Four generated days with a mixed fleet",
-            [generated_file(name) for name in mixed],
-            "cost", 0.3, 8,
-            {
-                "fitting the population to the budget": {"founder_work": 0},
                 "trading vehicles": {"trade_rate": 0},
                 "closing routes": {"close_rate": 0},
+                "the bonus for a route fewer": {"closing_bonus": 0},
+                "exchanging tails": {"tail_rate": 0},
+                "split strings": {"split_rate": 0},
+                "neighbour lists": {"near_routes": 0},
             },
         ),
         Setting(
-            "The same days, for longer",
-            [generated_file(name) for name in mixed],
-            "cost", 2.5, 3,
-            {"set partitioning": {"partition_share": 0}},
+            "The 12 with 4 depots",
+            generated("4d"),
+            "cost", 2.0, 4,
+            {
+                "the population (one plan)": {"population": 1},
+                "crossover": {"crossover_rate": 0},
+                "mutation": {"mutation_rate": 0},
+                "regret repair": {"repair": {"random_order": 1}},
+                "confining education": {"education_requests": 0},
+            },
         ),
         Setting(
-            "Two Li & Lim 1000 files",
-            li_lim("1000/lr1_10_2", "1000/lrc1_10_2"),
-            "cost", 1.0, 4,
-            {"neighbour lists": {"near_routes": 0}},
+            "The ten mixed-fleet files",
+            data_files("vrplib/mixed_fleet/*.vrp"),
+            "cost", 0.3, 6,
+            {"exchanging tails": {"tail_rate": 0}, "cooling to the legs' cost": {"leg_cooling": 0}},
         ),
         Setting(
-            "The six Li & Lim files `*_4_2`",
-            data_files("li_lim/400/*_4_2.txt"),
-            "fleet", 1.0, 1,
-            {"fleet minimisation": {"fleet_share": 0}},
+            "Two generated days of 2,500 requests",
+            [generated_file(name, 2500) for name in ("9d-mixed-wide-small", "8d-random-tight-large")],
+            "cost", 4.0, 2,
+            {"splitting": {"part_stops": 0}},
+        ),
+        Setting(
+            "The 25 road files of 100 stops",
+            data_files("sartori_buriol/n100/*.txt"),
+            "fleet", 0.5, 2,
+            {"leeway": {"leeway": 0}, "fleet minimisation": {"fleet_share": 0}},
         ),
     ]  # fmt: skip
 
 
-def value(job: tuple[Setting, Params, Path, int]) -> float:
-    """Cost, or vehicles under `fleet`."""
+def outcome(job: tuple[Setting, Params, Path, int]) -> tuple[int, float]:
+    """Vehicles, which count only under `fleet`, and cost."""
     setting, changes, file, seed = job
     config, budget = gga.load_config().with_params(changes), gga.Budget(work=setting.work)
     plan = gga.solve(gga.read_instance(file), config, budget=budget, objective=setting.objective, seed=seed)
     if plan.unserved:
         raise RuntimeError(f"{file.name} with {changes}: requests are unserved, so costs cannot be compared")
-    return plan.vehicles if setting.objective == "fleet" else plan.cost
+    return plan.vehicles if setting.objective == "fleet" else 0, plan.cost
 
 
 def rows_of(setting: Setting, jobs: int) -> list[list[str]]:
-    def values(changes: Params) -> list[float]:
+    def outcomes(changes: Params) -> list[tuple[int, float]]:
         runs = [(setting, changes, file, seed) for file in setting.files for seed in range(1, setting.seeds + 1)]
-        return list(parallel_map(value, runs, jobs))
+        return list(parallel_map(outcome, runs, jobs))
 
-    whole, rows = values({}), []
+    whole, rows = outcomes({}), []
+    where = f"{setting.title}; {setting.objective}, work {setting.work:g}, {len(whole)} runs"
     for part, changes in setting.without.items():
-        loss = interval([gap_pct(a, b) for a, b in zip(values(changes), whole, strict=True)])
-        where = f"{setting.title}; {setting.objective}, work {setting.work:g}, {len(whole)} runs"
-        rows.append([part, where, f"{fmean(whole):,.1f}", f"{loss.mean:+.2f}", f"{loss.low:+.2f} to {loss.high:+.2f}"])
+        pairs = list(zip(outcomes(changes), whole, strict=True))
+        losses = [gap_pct(without[1], with_it[1]) for without, with_it in pairs if without[0] == with_it[0]]
+        vehicles = sum(without[0] - with_it[0] for without, with_it in pairs)
+        rows.append([part, where, with_interval(losses), f"{vehicles:+d}" if setting.objective == "fleet" else ""])
     return rows
 
 
@@ -105,10 +110,11 @@ def main() -> None:
     write_results(
         "ablation",
         "What each part of `default` is worth",
-        "Each part is switched off where it is meant to help. The loss is in cost, or in vehicles under `fleet`, with "
-        "a 95% t-interval over the runs, which are paired by instance and seed. Public files: Li & Lim (2001).",
+        "Each part is switched off where it is meant to help. The loss in cost has a 95% t-interval over the runs, "
+        "which are paired by instance and seed; under `fleet`, over the pairs with equally many vehicles. Public "
+        "files: Pessoa, Sadykov and Uchoa (2018), and Sartori and Buriol (2020).",
         table(
-            ["Without", "Runs", "Mean with it", "Loss, %", "Interval"],
+            ["Without", "Runs", "Loss, %", "Vehicles more, in all"],
             [row for setting in settings() for row in rows_of(setting, jobs)],
         ),
     )

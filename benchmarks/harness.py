@@ -73,9 +73,9 @@ def hardware(packages: Sequence[str] = ()) -> str:
     return f"{processor}, {os.cpu_count()} cores, {platform.system()}; {', '.join(versions)}"
 
 
-def write_results(name: str, title: str, *blocks: str, packages: Sequence[str] = ()) -> Path:
-    """Write and print the page of `benchmarks.<name>`: its title, command and hardware, then the Markdown blocks."""
-    origin = f"Written by `python -m benchmarks.{name}` on {hardware(packages)}."
+def write_results(name: str, title: str, *blocks: str, packages: Sequence[str] = (), command: str = "") -> Path:
+    """Write and print a page: its title, its command (by default its name) and hardware, then the Markdown blocks."""
+    origin = f"Written by `python -m benchmarks.{command or name}` on {hardware(packages)}."
     page = "\n\n".join([f"# {title}", origin, *blocks]) + "\n"
     RESULTS.mkdir(parents=True, exist_ok=True)
     path = RESULTS / f"{name}.md"

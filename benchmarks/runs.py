@@ -100,7 +100,7 @@ def solver_version(solver: str) -> str:
     """A peer's release, or a digest of our solvers' sources and presets."""
     if solver in PEERS:
         return version(PEERS[solver])
-    patterns = ("gga/kernel/**/*.py", "gga/solvers/*.py", f"configs/presets/{PRESETS[solver]}.toml")
+    patterns = ("gga/kernel/**/*.py", "gga/solvers/**/*.py", f"configs/presets/{PRESETS[solver]}.toml")
     return _digest(b"".join(path.read_bytes() for pattern in patterns for path in sorted(ROOT.glob(pattern))))
 
 

@@ -155,6 +155,15 @@ def _full_within(ours: Entry, megabytes: float, seconds: float = math.inf) -> bo
     return all(not r.unserved and r.megabytes < megabytes and r.process_seconds <= seconds for r in ours.results)
 
 
+def _best_known_distance(entry: Entry) -> float:
+    return sum(best_known()[result.instance.casefold()][1] for result in entry.results)
+
+
+def _leads_at_a_thousand(ours: Entry, *peers: Entry) -> bool:
+    ahead = all(ours.rank[:2] < peer.rank[:2] for peer in peers)
+    return ahead and ours.rank <= (0, 310, 250_000) and _full_within(ours, 600)
+
+
 ROWS = {
     "paper": Row(
         "Li & Lim 100, all 56: the paper's GGA at 50 × 250, cost",
@@ -170,9 +179,9 @@ ROWS = {
     ),
     "100-quick": Row(
         "Li & Lim 100, all 56: cost, 0.1 s",
-        "below PyVRP given 1 s",
+        "at most 57,650, and below PyVRP given 1 s",
         contest(li_lim_100, "cost", THREE_SEEDS, ggatune=0.1, pyvrp=1),
-        below,
+        lambda ours, pyvrp: ours.total("cost") <= 57_650 and below(ours, pyvrp),
     ),
     "100-fleet": Row(
         "Li & Lim 100, all 56: fleet, 2 s",
@@ -188,27 +197,27 @@ ROWS = {
     ),
     "400-fleet": Row(
         "Li & Lim 400, the six `*_4_2`: fleet, 10 s",
-        "at most 130 vehicles",
+        "128 vehicles, and a distance within 2% of the best known",
         contest(li_lim_400, "fleet", ggatune=10),
-        lambda ours: ours.rank[:2] <= (0, 130),
+        lambda ours: ours.rank <= (0, 128, 1.02 * _best_known_distance(ours)),
     ),
     "1000-fleet": Row(
         "Li & Lim 1000, the six `*_10_2`: fleet, 60 s",
-        "fewer vehicles than every peer, in under 600 MB",
+        "309 vehicles, or 310 and 250,000; fewer than every peer, in under 600 MB",
         _thousand,
-        lambda ours, *peers: all(ours.rank[:2] < peer.rank[:2] for peer in peers) and _full_within(ours, 600),
+        _leads_at_a_thousand,
     ),
     "roads": Row(
         "Sartori & Buriol n100, all 25: fleet, 2 s",
-        "no more vehicles than commiv, and no more minutes where equal",
+        "18 best-known plans; no more vehicles than commiv, and no more minutes where equal",
         contest(lambda: data_files("sartori_buriol/n100/*.txt"), "fleet", THREE_SEEDS, ggatune=2, commiv=2),
-        no_worse_fleet,
+        lambda ours, commiv: ours.best_known_plans >= 18 and no_worse_fleet(ours, commiv),
     ),
     "generated": Row(
         "Generated, 4 and 9 depots, one of each class: cost, 1 s",
-        "below PyVRP and VROOM given 10 s, and below ALNS at equal work",
+        "at most 138,400; below PyVRP and VROOM given 10 s, and below ALNS at equal work",
         _generated,
-        below,
+        lambda ours, *others: ours.total("cost") <= 138_400 and below(ours, *others),
     ),
     "long": Row(
         "Generated, three instances: cost, 10 s",
@@ -218,9 +227,9 @@ ROWS = {
     ),
     "5000": Row(
         "Generated, 5,000 requests: cost",
-        "a full plan within 30 s, start-up included, and 3 GB",
+        "a full plan within 30 s, start-up included, and 0.5 GB",
         _largest,
-        lambda ours: _full_within(ours, 3000, seconds=30),
+        lambda ours: _full_within(ours, 500, seconds=30),
     ),
     "unseen-200": Row(
         "Not tuned on: Li & Lim 200, the six `*_2_5`: cost, 3 s",

@@ -1,4 +1,4 @@
-"""Leeway: annealing with a request or two left out, where the fleet's size is the objective.
+"""Leeway: annealing with a request or two left out, where the fewest routes are wanted.
 
 Full routes can hardly change, since each step must find room for all that it removes. So a step may leave a request out
 at a price. That price rises while the request is out, and all prices fall at a rate that keeps `leeway` requests out on
@@ -14,6 +14,9 @@ from gga.kernel.state import NONE, UNLIMITED, Search
 FIRST_PRICE, RISE = 1.5, 0.005
 """A request's price at first, and what each step adds while it is out, in units of the plan's cost per request."""
 
+MOST_FIXED = 3.0
+"""That cost counts at most this many times the cost of driving, however high the fixed costs are."""
+
 HOTTER = 4.0
 """An anneal with leeway starts this many times hotter, since full routes freeze sooner. It ends as any other does."""
 
@@ -28,9 +31,9 @@ RECALL = 0.9
 def grant_leeway(search: Search) -> None:
     """If the anneal's best plan serves all that can be served. No route is then added until `end_leeway`."""
     problem, leeway, kept = search.problem, search.leeway, search.plans.summary[search.plans.keeper]
-    if search.settings.leeway == 0 or problem.route_charge == 0 or kept.unserved > problem.hopeless or kept.stops == 0:
+    if search.settings.leeway == 0 or not problem.fewest_routes or kept.unserved > problem.hopeless or kept.stops == 0:
         return
-    unit = 2 * abs(kept.cost) / kept.stops
+    unit = 2 * (min(abs(kept.cost), MOST_FIXED * abs(kept.cost - kept.fixed)) or abs(kept.cost)) / kept.stops
     if leeway.unit == 0:
         for request in range(len(leeway.prices)):
             leeway.prices[request] = FIRST_PRICE * unit if problem.requests[request].cheapest_alone < inf else inf

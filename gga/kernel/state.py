@@ -157,6 +157,7 @@ class Problem(Struct):
     penalty: float  # on the fitness, per unserved request
     route_charge: float  # on the fitness, per route; above 0 only when the fleet's size is the objective
     few_routes: int  # whether to drop routes on purpose: that is the objective, or fixed costs dwarf all others
+    fewest_routes: int  # whether a plan with fewer routes is then always the better one
     uneven_fleet: int  # whether a vehicle may be worth claiming from others; see `claim`
     hopeless: int  # requests that no vehicle can serve alone
     has_prizes: int

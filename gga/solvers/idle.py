@@ -38,9 +38,8 @@ def idle_parameters(
     """
     if config.solver != "gga":
         return {} if objective == "fleet" else {"fleet_share": "the objective is not `fleet`"}
-    idle = {} if few_routes else {"fleet_share": "the objective is not `fleet`, and fixed costs do not dominate"}
-    if objective != "fleet":
-        idle["leeway"] = "the objective is not `fleet`"
+    reason = "the objective is not `fleet`, and fixed costs do not dominate"
+    idle = {} if few_routes else dict.fromkeys(("fleet_share", "leeway"), reason)
     pacing = Pacing(config.params, budget, instance, few_routes)
     for names, reason in _idle_groups(config.params, pacing, instance):
         idle = dict.fromkeys(names, reason) | idle
@@ -64,6 +63,8 @@ def _idle_groups(params: Params, pacing: Pacing, instance: Instance) -> Iterator
         yield ("crossover",), "crossover_rate is 0"
     if not params["mutation_rate"]:
         yield _MUTATION, "mutation_rate is 0"
+    if params["request_share_start"] == params["request_share_end"] == 1:
+        yield ("vehicle_mutation",), "request_share_start and request_share_end are 1, so every mutation is by request"
     for option, names in (("history", ("history_decay",)), ("similarity", _SIMILARITY), ("uniform", _GENE_RATES)):
         if not params["request_mutation"][option]:
             yield names, f"request_mutation.{option} is 0"

@@ -152,7 +152,14 @@ _GGA: tuple[Parameter, ...] = (
         tune=(0, 6),
     ),
     Number("tail_rate", "Chance that a step exchanges the ends of two ruined routes", 0, 0, 1),
-    Number("leeway", "Requests that an anneal leaves out on average, under `fleet`", 0, 0, 20, tune=(0.3, 4)),
+    Number(
+        "leeway",
+        "Requests that an anneal leaves out on average, where the fewest routes are wanted",
+        0,
+        0,
+        20,
+        tune=(0.3, 4),
+    ),
     Number(
         "part_stops",
         "An instance of more stops is split into parts of at most this many; 0 for never",

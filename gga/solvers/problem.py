@@ -53,6 +53,7 @@ def build_problem(instance: Instance, objective: Objective) -> Problem:
     penalty = float(round_trips.max(initial=0)) + float(kinds["fixed"].max(initial=0))
     penalty = penalty + (_most_idle_pay(instance, requests, latest_opening) if ruled else 0.0) + sum(prizes) or 1.0
     route_charge = penalty * max(10, len(requests) / 10) if objective == "fleet" else 0.0
+    few_routes = wants_few_routes(instance, objective, legs)
     uneven = _is_uneven(kinds, requests, allowed)
     if uneven:
         penalty *= min(len(requests), MOST_DISPLACED)
@@ -85,7 +86,8 @@ def build_problem(instance: Instance, objective: Objective) -> Problem:
         idle_cost=float(np.dot(kinds["fixed"] - kinds["opening"], kinds["count"])),
         penalty=penalty + 2 * route_charge,
         route_charge=route_charge,
-        few_routes=wants_few_routes(instance, objective, legs),
+        few_routes=few_routes,
+        fewest_routes=objective == "fleet" or (few_routes and len(set(kinds["fixed"][kinds["count"] > 0])) == 1),
         uneven_fleet=uneven,
         metric=ruled and legs.metric,
         has_prizes=bool(prizes),

@@ -8,12 +8,12 @@ import pytest
 import gga
 from gga.kernel.mutation import age_history, mutate, remember_pairs
 from gga.kernel.operators import Repair
-from gga.kernel.plans import load, store
+from gga.kernel.plans import SPARE, load, store
 from gga.kernel.repair import repair
 from gga.kernel.replacement import replace
 from gga.kernel.trade import swap_vehicle
 from gga.solvers.solve import warm_up
-from gga.solvers.workspace import SPARE, Workspace
+from gga.solvers.workspace import Workspace
 
 BY_REQUEST = {"mutation_rate": 1, "request_share_start": 1, "request_share_end": 1, "removal_share": 0}
 """A mutation then removes one request or two."""

@@ -7,18 +7,19 @@ import pytest
 import gga
 from gga.kernel.native import compiler
 from gga.kernel.operators import Construction, Crossover, Repair, RequestMutation, VehicleMutation
+from gga.kernel.plans import KEPT
 from gga.model.schedule import build_plan
 from gga.solvers.editor import Editor
-from gga.solvers.genetic import GeneticSearch
-from gga.solvers.meter import Meter
 from gga.solvers.solve import warm_up
-from gga.solvers.workspace import Workspace
+from gga.solvers.threads import Threads
+from gga.solvers.whole import WholeSearch
 from tests.oracle import random_instance
 
 ALWAYS_MUTATE = {"mutation_rate": 1.0}
 BY_REQUEST = ALWAYS_MUTATE | {"request_share_start": 1, "request_share_end": 1}
 BY_VEHICLE = ALWAYS_MUTATE | {"request_share_start": 0, "request_share_end": 0}
 EDUCATED = {"education_steps": 20, "split_rate": 0.5, "blink_rate": 0.05}
+LINEAGES = EDUCATED | {"replacement": "lineage", "education_requests": 3, "crossover": {"exchange": 1}}
 OPERATORS = {
     **{f"construction.{o.name}": {"construction": {o.name: 1}} for o in Construction},
     **{f"crossover.{o.name}": {"crossover": {o.name: 1}} for o in Crossover},
@@ -30,7 +31,22 @@ OPERATORS = {
     "move.trade": EDUCATED | {"trade_rate": 1.0},
     "move.close_route": EDUCATED | {"close_rate": 1.0},
     "move.fleet_step": EDUCATED | {"fleet_share": 0.3, "trade_rate": 0.3},
+    "move.tails": EDUCATED | {"tail_rate": 1.0, "string_length": 1},
+    "move.assign": LINEAGES | {"trade_rate": 0.1, "closing_bonus": 3, "leg_cooling": 1},
+    "move.fleet_step, with leeway": LINEAGES | {"fleet_share": 0.1, "founder_work": 0.01, "leeway": 2},
 }
+
+
+def searched(instance, config, budget, objective, seed):
+    warm_up(config)
+    search = WholeSearch(instance, config, budget, objective, seed, Threads(1), None)
+    search.run(())
+    return search
+
+
+def stored_rows(workspace):
+    """The population, and the children that it has turned away. An anneal's own row may hold only a part of a plan."""
+    return [row for row in np.flatnonzero(workspace.search.plans.summary["hash"]) if row != KEPT]
 
 
 def optional(instance):
@@ -43,20 +59,18 @@ def optional(instance):
 @pytest.mark.parametrize("operator", OPERATORS)
 def test_every_plan_that_an_operator_makes_is_feasible_and_rightly_costed(operator):
     config = gga.Config(params={"population": 6, "mutation_rate": 0.0} | OPERATORS[operator])
-    warm_up(config)
     uses = 0
     for seed in range(16):
         instance = optional(random_instance(seed, 5 + seed, metric=seed % 2 == 0))
         objective = "fleet" if "fleet" in operator or seed % 4 == 3 else "cost"
-        workspace = Workspace(instance, objective, config.params, seed)
-        GeneticSearch(workspace, config.params, Meter(workspace.search, gga.Budget(iterations=3), 0.0, None)).run(())
-        summary = workspace.search.plans.summary
-        for row in np.flatnonzero(summary["hash"]):  # the population, and the children that it has turned away
+        search = searched(instance, config, gga.Budget(iterations=3), objective, seed)
+        workspace, summary = search.workspace, search.workspace.search.plans.summary
+        for row in stored_rows(workspace):
             result = gga.check(instance, build_plan(instance, workspace.outline(row)))
             assert result.ok, (seed, result.violations)
             assert summary["cost"][row] == pytest.approx(result.cost, abs=1e-8)
             assert summary["unserved"][row] == len(result.unserved)
-        uses += workspace.operators().get(operator, {"uses": 0})["uses"]
+        uses += search.facts()["operators"].get(operator.partition(",")[0], {"uses": 0})["uses"]
     assert uses > 0
 
 

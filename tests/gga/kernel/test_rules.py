@@ -11,9 +11,8 @@ from benchmarks.rule_speed import with_rules
 from gga.model.instance import Break
 from gga.model.schedule import build_plan
 from gga.solvers.editor import Editor
-from gga.solvers.solve import _search
 from tests.brute_force import ruled_instance
-from tests.gga.kernel.test_kernel import OPERATORS, cheapest_insertion
+from tests.gga.kernel.test_kernel import OPERATORS, cheapest_insertion, searched, stored_rows
 
 
 def long_day(requests):
@@ -49,7 +48,7 @@ def test_insertion_agrees_with_trying_every_position():
 
 def assert_stored_plans_are_legal_and_rightly_costed(instance, workspace):
     summary = workspace.search.plans.summary
-    for row in np.flatnonzero(summary["hash"]):
+    for row in stored_rows(workspace):
         result = gga.check(instance, build_plan(instance, workspace.outline(row)))
         assert result.ok, (instance.name, result.violations)
         assert summary["cost"][row] == pytest.approx(result.cost, abs=1e-4), instance.name
@@ -61,15 +60,15 @@ def test_every_plan_that_an_operator_makes_is_legal_and_rightly_costed(operator)
     for seed in range(4):
         objective = "fleet" if "fleet" in operator else "cost"
         instance = ruled_instance(10 * len(operator) + seed, 14, prizes=objective == "cost")
-        _, workspace = _search(instance, config, gga.Budget(iterations=3), objective, seed)
+        workspace = searched(instance, config, gga.Budget(iterations=3), objective, seed).workspace
         assert_stored_plans_are_legal_and_rightly_costed(instance, workspace)
 
 
 @pytest.mark.parametrize("preset", ["default", "alns", "ruether-rieck"])
 def test_costs_stay_right_on_long_routes(preset):
     instance = long_day(18)
-    plan, workspace = _search(instance, gga.load_config(preset), gga.Budget(work=0.02), "cost", 1)
-    assert any(len(route.breaks) == 2 for route in plan.routes)
+    workspace = searched(instance, gga.load_config(preset), gga.Budget(work=0.02), "cost", 1).workspace
+    assert any(len(route.breaks) == 2 for route in build_plan(instance, workspace.outline()).routes)
     assert_stored_plans_are_legal_and_rightly_costed(instance, workspace)
 
 
@@ -79,4 +78,5 @@ def test_set_partitioning_honours_rules_and_prizes():
     config = gga.load_config().with_params({"partition_share": 0.5})
     plan = gga.solve(replace(day, requests=orders), config, budget=gga.Budget(work=0.35))
     assert plan.search["operators"]["move.partition"]["successes"] > 0
+    assert plan.search["operators"]["crossover.partition"] == plan.search["operators"]["move.partition"]
     assert 0 < len(plan.unserved) < 50

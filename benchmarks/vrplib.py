@@ -1,7 +1,9 @@
-"""ggatune beside PyVRP on VRPLIB's multi-depot set, at 10 s a run. Three seeds take about four minutes of two cores."""
+"""ggatune beside PyVRP on one of VRPLIB's sets. A seed takes about 2 minutes of two cores, or 10 for `multi_depot`."""
 
 import argparse
 import csv
+import math
+import sys
 import tempfile
 import time
 from pathlib import Path
@@ -9,16 +11,37 @@ from statistics import fmean
 from typing import NamedTuple
 
 import gga
-from benchmarks.harness import data_files, parallel_map, saving, table, verdict, write_results
+from benchmarks.harness import data_files, parallel_map, saving, table, write_results
 from gga.solvers.solve import warm_up
 
 SOLVERS = ("ggatune", "PyVRP")
 METHOD = """\
-The instances are by Vidal, Crainic, Gendreau and Prins (2013), as PyVRP's collection has them: several depots, time
-windows, and a limit on a route's duration. Each solver has one thread, its default parameters and {seconds:g} s,
-with seeds 1 to {seeds}; the two take turns in one run. Every plan is recomputed by ggatune's checker with unrounded
-legs. PyVRP takes integers, so its values are scaled by 1,000 and its travel times rounded up. Reading a file is not
-timed. A cost is the mean over the seeds whose plan is legal and serves every client."""
+Each solver has one thread and its default parameters, with seeds 1 to {seeds}; the two take turns in one run. Every
+plan is recomputed by ggatune's checker with unrounded legs. PyVRP takes integers, so its values are scaled by 1,000
+and its travel times rounded up. Reading a file is not timed. A cost is the mean over the seeds whose plan is legal and
+serves every client."""
+MOST_CLIENTS = {"mixed_fleet": 600}
+
+
+class Collection(NamedTuple):
+    title: str
+    origin: str
+    limits: tuple[float, ...]  # in seconds
+
+
+SETS = {
+    "mixed_fleet": Collection(
+        "Mixed fleets, beside PyVRP",
+        "The instances below 600 clients by Pessoa, Sadykov and Uchoa (2018), as PyVRP's collection has them.",
+        (1, 10),
+    ),
+    "multi_depot": Collection(
+        "Several depots, beside PyVRP",
+        "The instances are by Vidal, Crainic, Gendreau and Prins (2013), as PyVRP's collection has them: several "
+        "depots, time windows, and a limit on a route's duration.",
+        (10, 60),
+    ),
+}
 
 
 class Run(NamedTuple):
@@ -34,19 +57,24 @@ class Result(NamedTuple):
 
 
 def main() -> None:
-    parser = argparse.ArgumentParser(prog="python -m benchmarks.multi_depot", description=__doc__)
-    parser.add_argument("--seconds", type=float, default=10)
+    parser = argparse.ArgumentParser(prog="python -m benchmarks.vrplib", description=__doc__)
+    parser.add_argument("set", choices=SETS)
+    parser.add_argument("--seconds", type=float, nargs="+", help="the time limits; by default the set's two")
     parser.add_argument("--seeds", type=int, default=3)
-    parser.add_argument("--files", default="*", help="a pattern for the files' names")
     parser.add_argument("--jobs", type=int, default=2)
     arguments = parser.parse_args()
-    paths = data_files(f"vrplib/multi_depot/{arguments.files}.vrp")
-    seeds = range(1, arguments.seeds + 1)
-    runs = [Run(path, solver, seed, arguments.seconds) for path in paths for seed in seeds for solver in SOLVERS]
+    chosen, seeds = SETS[arguments.set], range(1, arguments.seeds + 1)
+    most = MOST_CLIENTS.get(arguments.set, math.inf)
+    paths = [
+        path for path in data_files(f"vrplib/{arguments.set}/*.vrp") if len(gga.read_instance(path).requests) < most
+    ]
+    blocks = [chosen.origin, METHOD.format(seeds=arguments.seeds)]
     warm_up()
-    results = dict(zip(runs, parallel_map(measure, runs, arguments.jobs), strict=True))
-    method = METHOD.format(seconds=arguments.seconds, seeds=arguments.seeds)
-    write_results("multi_depot", "Several depots, beside PyVRP", method, *_tables(paths, results), packages=["pyvrp"])
+    for seconds in arguments.seconds or chosen.limits:
+        runs = [Run(path, solver, seed, seconds) for path in paths for seed in seeds for solver in SOLVERS]
+        results = dict(zip(runs, parallel_map(measure, runs, arguments.jobs), strict=True))
+        blocks += [f"## {seconds:g} s", *_tables(paths, results)]
+    write_results(arguments.set, chosen.title, *blocks, packages=["pyvrp"], command=" ".join(["vrplib", *sys.argv[1:]]))
 
 
 def measure(run: Run) -> Result:
@@ -99,11 +127,10 @@ def _tables(paths: list[Path], results: dict[Run, Result]) -> list[str]:
     ]
     if both:
         ours, theirs = zip(*both.values(), strict=True)
-        is_ahead = fmean(a / b for a, b in both.values()) < 1 and failures[0] <= failures[1]
         wins = sum(a < b for a, b in both.values())
         blocks.append(
             f"Of the {len(both)} files that both solve, ggatune is cheaper on {wins}. Its mean saving in percent, "
-            f"with a 95% interval, is {saving(ours, theirs)}. Ahead of PyVRP: {verdict(is_ahead)}."
+            f"with a 95% interval, is {saving(ours, theirs)}."
         )
     return blocks
 
