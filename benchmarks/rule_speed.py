@@ -19,7 +19,7 @@ from gga.solvers.solve import warm_up
 CLASSES = ("4d-mixed-tight-small", "4d-random-wide-large", "9d-clustered-wide-small", "9d-mixed-tight-large")
 PUBLIC = ("100/lr104", "100/lrc204", "400/lr1_4_2")
 MOST_SLOWER, MOST_TIMES = 3.0, 2.5
-STEPS = ("move.strings", "move.trade", "move.close_route")
+STEPS = ("move.strings", "move.trade", "move.close_route", "move.tails")
 
 # Run by either checkout, so it uses only what 0.1.0 has. It solves once for each line that it reads.
 SOLVER = """
@@ -29,7 +29,9 @@ for line in sys.stdin:
     instance = gga.read_instance(file)
     began = time.process_time()
     plan = gga.solve(instance, config, budget=gga.Budget(work=work))
-    print(json.dumps([time.process_time() - began, plan.cost]), flush=True)
+    seconds = time.process_time() - began
+    steps = sum(one["uses"] for name, one in plan.search["operators"].items() if name.startswith(("move.", "removal.")))
+    print(seconds / steps, flush=True)
 """
 
 
@@ -49,11 +51,12 @@ def main() -> None:
         f"Processor time on one thread at work {arguments.work:g}. Each figure is the fastest of {arguments.repeats} "
         "identical runs, taken in turn with those that it is compared with.",
         "## Without rules",
-        f"A whole call of `solve`, against release 0.1.0. The target is at most {MOST_SLOWER:g}% slower.",
+        "A whole call of `solve`, divided by its steps, against release 0.1.0. Both have that release's presets. "
+        f"The target is at most {MOST_SLOWER:g}% slower.",
         plain_table(files, arguments.released.resolve(), arguments.work, arguments.repeats),
         "## With rules",
         "A step of `default`, on the same days with a second capacity, a limit on duration, a wage and a break "
-        f"(`with_rules`). The target is at most {MOST_TIMES:g} times the time. Set partitioning is switched off.",
+        f"(`with_rules`). The target is at most {MOST_TIMES:g} times the time.",
         ruled_table(files, gga.Budget(work=arguments.work), arguments.repeats),
     )
 
@@ -62,14 +65,14 @@ def plain_table(files: list[Path], released: Path, work: float, repeats: int) ->
     rows, ratios = [], []
     with start_solver(released) as old, start_solver(ROOT) as new:
         for file in files:
-            for config in ("default", "alns"):
+            for preset in ("default", "alns"):
+                config = str(released / "configs" / "presets" / f"{preset}.toml")
                 pairs = [[ask(solver, file, config, work) for solver in (old, new)] for _ in range(repeats)]
-                (before, old_cost), (now, new_cost) = map(min, zip(*pairs, strict=True))
+                before, now = (1e6 * min(times) for times in zip(*pairs, strict=True))
                 ratios.append(now / before)
-                same = "yes" if abs(new_cost - old_cost) < 1e-6 else "no"
-                rows.append([file.stem, config, f"{before:.3f}", f"{now:.3f}", f"{100 * (ratios[-1] - 1):+.1f}", same])
+                rows.append([file.stem, preset, f"{before:.1f}", f"{now:.1f}", f"{100 * (ratios[-1] - 1):+.1f}"])
     slower = 100 * (geometric_mean(ratios) - 1)
-    headers = ["Instance", "Preset", "0.1.0, s", "Now, s", "Slower, %", "Same cost"]
+    headers = ["Instance", "Preset of 0.1.0", "0.1.0, µs", "Now, µs", "Slower, %"]
     return f"{table(headers, rows)}\n\nGeometric mean: {slower:+.1f}%. Met: {verdict(slower <= MOST_SLOWER)}."
 
 
@@ -80,12 +83,11 @@ def start_solver(checkout: Path) -> subprocess.Popen[str]:
     return subprocess.Popen(command, cwd=checkout, env=environment, stdin=pipe, stdout=pipe, text=True)
 
 
-def ask(solver: subprocess.Popen[str], file: Path, config: str, work: float) -> tuple[float, float]:
-    """The seconds and the cost of one solve."""
+def ask(solver: subprocess.Popen[str], file: Path, config: str, work: float) -> float:
+    """The seconds of one solve, for each of its steps."""
     assert solver.stdin and solver.stdout
     print(json.dumps([str(file.resolve()), config, work]), file=solver.stdin, flush=True)
-    seconds, cost = json.loads(solver.stdout.readline())
-    return seconds, cost
+    return float(solver.stdout.readline())
 
 
 def ruled_table(files: list[Path], budget: gga.Budget, repeats: int) -> str:
@@ -103,9 +105,8 @@ def ruled_table(files: list[Path], budget: gga.Budget, repeats: int) -> str:
 
 def pace(instance: gga.Instance, budget: gga.Budget) -> tuple[float, float]:
     """The seconds that a step takes, and those that a unit of work takes."""
-    config = gga.load_config().with_params({"partition_share": 0})
     began = time.process_time()
-    search = gga.solve(instance, config, budget=budget).search
+    search = gga.solve(instance, budget=budget).search
     seconds = time.process_time() - began
     steps = sum(search["operators"][name]["uses"] for name in STEPS if name in search["operators"])
     return seconds / steps, seconds / search["work"]

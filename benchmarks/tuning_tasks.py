@@ -30,7 +30,7 @@ ANNEALING = (
     "trade_rate",
     "close_rate",
 )
-"""What is left of the space `wide` where `default` anneals one plan."""
+"""Of the space `wide`, those that act where `default` anneals one plan, and that every shipped version has had."""
 
 
 class Cache(dict):
