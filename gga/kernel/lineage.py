@@ -6,7 +6,7 @@ No member can then crowd out the others, so they stay different for as long as t
 from gga.kernel import work
 from gga.kernel.assignment import assign_vehicles
 from gga.kernel.breeding import make_child
-from gga.kernel.chance import below, credit, happens
+from gga.kernel.chance import below, credit, happens, scramble
 from gga.kernel.kin import cross_components
 from gga.kernel.native.jit import kernel
 from gga.kernel.operators import Crossover, Group
@@ -33,10 +33,9 @@ def breed_lineages(search: Search) -> bool:
     """Give this thread's members a child each (True), unless the pause comes first."""
     plans = search.plans
     while plans.turn < plans.size:
-        receiver, donor = (
-            plans.rows[plans.turn],
-            plans.rows[(plans.turn + 1 + below(search, plans.size - 1)) % plans.size],
-        )
+        plans.mother, plans.father = plans.turn, (plans.turn + 1 + below(search, plans.size - 1)) % plans.size
+        plans.pair_random = scramble(search.random + 1)
+        receiver, donor = plans.rows[plans.mother], plans.rows[plans.father]
         plans.crossed = plans.size > 1 and happens(search, search.settings.crossover_rate)
         make_child(search, donor, receiver)
         if search.settings.trade_rate > 0:

@@ -217,7 +217,7 @@ _SPACES = {
         "operators": "vehicle_mutation request_mutation repair",
         "wide": "population founder_work crossover mutation_rate education_steps education_requests "
         "start_temperature end_temperature removed_stops string_length blink_rate near_routes trade_rate close_rate "
-        "closing_bonus tail_rate leeway",
+        "closing_bonus tail_rate",
     },
     "alns": {
         "operators": "score_best score_better score_accepted reaction",

@@ -12,7 +12,6 @@ from gga.kernel.native.struct import Array
 from gga.kernel.plans import BEST, KEPT, SPARE, load, store
 from gga.model.instance import Instance
 from gga.model.plan import Objective, Outline
-from gga.model.schedule import build_plan
 from gga.solvers.budget import Budget, Progress
 from gga.solvers.config import Config
 from gga.solvers.genetic import GeneticSearch
@@ -60,6 +59,7 @@ class _Job(NamedTuple):
 
 class _Outcome(NamedTuple):
     routes: Outline
+    cost: float
     work: float
     counts: Array
 
@@ -102,13 +102,14 @@ class SplitSearch:
             self._outline, self._heat = start[0], min(self._heat, self._params["child_temperature"])
         while self._done < self._rounds and (self._done == 0 or self._share() < 1):
             span = self._done / self._rounds, (self._done + 1) / self._rounds
+            earlier = len(self._outcomes)
             amount = max(0.0, 1 - self._share()) * self._total / (self._rounds - self._done)
             self._outline = self._run_parts(self._divider.divide(self._outline, self._parts), amount, span)
             if leftovers := self._divider.leftovers(self._outline, max(1, self._params["part_stops"] // 2)):
                 self._outline = [*self._outline, *self._run_parts([leftovers], LEFTOVERS_SHARE * amount, span)]
             self._done += 1
             if self._progress:
-                self._progress(min(1.0, self._share()), build_plan(self._instance, self._outline).cost)
+                self._progress(min(1.0, self._share()), sum(outcome.cost for outcome in self._outcomes[earlier:]))
 
     def _share(self) -> float:
         """Of the budget, spent so far."""
@@ -153,7 +154,10 @@ class SplitSearch:
             stage = meter.part(job.amount * (1 - meter.share()))
             stage.span = max(0.0, (begin - fleet_ends) / (1 - fleet_ends)), (end - fleet_ends) / (1 - fleet_ends)
             row = self._anneal(workspace, stage, last=end == 1)
-        return _Outcome(workspace.outline(row), meter.spent()["work"], workspace.counts())
+        plan = search.plans.summary[row]
+        return _Outcome(
+            workspace.outline(row), float(plan["cost"] - plan["forgone"]), meter.spent()["work"], workspace.counts()
+        )
 
     def _anneal(self, workspace: Workspace, stage: Meter, last: bool) -> int:
         """Returns the row of the plan to go on with: the last one, as in any anneal, unless it serves fewer."""

@@ -77,12 +77,15 @@ def test_a_start_is_kept_or_bettered():
 
 
 def test_ctrl_c_gives_the_plan_of_the_last_round():
+    shown = []
+
     def interrupt(share, cost):
+        shown.append(cost)
         raise KeyboardInterrupt
 
     with pytest.raises(gga.Interrupted) as caught:
         gga.solve(DAY, IN_PARTS, budget=gga.Budget(work=2), progress=interrupt)
-    assert not caught.value.plan.unserved
+    assert not caught.value.plan.unserved and shown == [pytest.approx(caught.value.plan.cost)]
 
 
 def test_no_matrix_of_all_places_is_built():

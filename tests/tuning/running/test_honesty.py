@@ -18,7 +18,7 @@ from tuning.workers.job import Job
 from tuning.workers.solver_target import SolverTarget
 from tuning.workers.source import Source
 
-BREEDING = {"population", "founder_work", "crossover", "mutation_rate", "education_steps"}
+BREEDING = {"population", "founder_work", "crossover", "mutation_rate", "education_steps", "education_requests"}
 
 
 def summary(folder):
@@ -48,11 +48,11 @@ def test_an_export_that_loses_to_default_says_so(tmp_path, caplog):
 
 
 def test_default_as_the_start_is_judged_without_a_run_of_its_own_and_idle_values_are_not_searched(tmp_path):
-    (result,) = run(write_gga_study(tmp_path, baselines=["pooled"])).classes
-    assert set(result.against) == {"start", "tuned", "default", "pooled"}
+    (result,) = run(write_gga_study(tmp_path, baselines=["pankratz"])).classes
+    assert set(result.against) == {"start", "tuned", "default", "pankratz"}
     assert result.against["default"] == result.against["start"]
     assert result.held_out_runs["default"] == result.held_out_runs["start"]
-    assert {run.method for run in result.held_out_runs["pooled"]} == {"pooled"}
+    assert {run.method for run in result.held_out_runs["pankratz"]} == {"pankratz"}
     assert set(summary(tmp_path)["idle"]) == BREEDING
     assert BREEDING.isdisjoint([*result.params, *rows(tmp_path / "out" / "trials.csv")[0]])
     exported, default = gga.load_config(result.config_file).params, gga.load_config("default").params

@@ -1,12 +1,14 @@
 """Warm starts, classes that learn from each other, and a class's own start."""
 
 import shutil
+import tomllib
 
 import pytest
 import tomli_w
 
 import gga
 from gga import InputError
+from gga.shipped import shipped
 from tests.released.conftest import RELEASE
 from tests.tuning.studies import days, findings, rows, run, write_gga_study, write_study
 from tuning.picker.likeness import summarise
@@ -39,12 +41,23 @@ def test_given_values_are_clipped_and_tried_first_in_at_most_a_third_of_the_tria
     assert [trial.params for trial in longer.trials[:8]] == [trial.params for trial in result.trials]
 
 
-def test_format_2_starts_from_the_shipped_configurations_the_nearest_class_first(tmp_path):
+@pytest.fixture
+def shipped_exports(tmp_path, monkeypatch):
+    """The shipped exports, each with a value of its own, as if every class had proved a gain."""
+    folder = shutil.copytree(shipped("tuned"), tmp_path / "shipped")
+    for number, path in enumerate(sorted(folder.glob("*.toml"))):
+        document = tomllib.loads(path.read_text())
+        document["params"]["trade_rate"] = number / 100
+        path.write_text(tomli_w.dumps(document))
+    monkeypatch.setattr("tuning.running.warm.shipped", lambda name: folder)
+
+
+def test_format_2_starts_from_the_shipped_configurations_the_nearest_class_first(tmp_path, shipped_exports):
     classes = [{"name": "a", "generate": {"class": "4d-mixed-tight-small", "train": 3}}]
     warm = first_trials(write_gga_study(tmp_path, classes=classes, tuner={"trials": 9}))
-    assert [known.origin for known in warm][:2] == ["pooled", "4d-mixed-tight-small"]
+    assert warm[0].origin == "4d-mixed-tight-small"
     assert len(warm) == 3
-    assert warm[0].params["trade_rate"] == gga.load_config("pooled").params["trade_rate"]
+    assert warm[0].params["trade_rate"] == 0.05
     assert "crossover" not in warm[0].params
 
 
@@ -53,9 +66,9 @@ def test_format_1_and_an_empty_list_start_cold(tmp_path, cold):
     assert first_trials(write_gga_study(tmp_path, **cold)) == []
 
 
-def test_the_study_tuned_does_not_start_from_its_own_exports(tmp_path):
+def test_the_study_tuned_does_not_start_from_its_own_exports(tmp_path, shipped_exports):
     warm = first_trials(write_gga_study(tmp_path, name="tuned", tuner={"trials": 30}))
-    assert [known.origin for known in warm] == ["pooled"]
+    assert {known.origin for known in warm} <= {"pooled"}
 
 
 def test_a_study_of_an_older_version_is_a_warm_start(tmp_path):
