@@ -44,6 +44,9 @@ def _scan_delivery(search: Search, request: int, slot: int, best: float) -> floa
     problem, visits, route = search.problem, search.routes.visits, search.routes.table[slot]
     kind, delivery = problem.kinds[route.kind], problem.stops[2 * request + 1]
     room, d = kind.capacity - problem.requests[request].quantity, delivery.location
+    if visits[route.first].load > room:
+        search.floor = inf
+        return best
     tried = 0
     for j in range(route.first, route.first + route.size + 1):
         here, there = visits[j], visits[j + 1]
@@ -159,9 +162,6 @@ def scan_route(search: Search, request: int, slot: int, bound: float) -> float:
         return inf
     if problem.has_rules:
         return scan_under_rules(search, request, slot, bound)
-    if not goods.paired and search.routes.visits[route.first].load > kind.capacity - goods.quantity:
-        search.floor = inf
-        return inf
     if kind.rate == 0 and bound <= 0:
         return inf
     limit = bound / kind.rate

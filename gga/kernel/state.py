@@ -349,7 +349,7 @@ class Search(Struct):
     found_pickup: int  # the pickup and the delivery go after these positions
     found_delivery: int
     found_duration: float  # rules: of the route with the request
-    floor: float  # rules: infinite if the last scan found no position in time, whatever its bound
+    floor: float  # infinite if the last scan found no room or no position in time, whatever its bound
     bold: int  # whether a repair serves requests whatever their prizes
     ranked: int  # whether requests take their turn by `tier`
     leapt: int  # the work spent on leaps

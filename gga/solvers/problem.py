@@ -72,7 +72,7 @@ def build_problem(instance: Instance, objective: Objective) -> Problem:
         time_back=legs.time_back,
         allowed=allowed,
         alone=np.empty((len(requests), len(kinds))),
-        neighbours=np.empty((len(stops), min(NEIGHBOURS, len(requests) + requests["paired"].sum())), np.int32),
+        neighbours=np.zeros((len(stops), min(NEIGHBOURS, len(requests) + requests["paired"].sum())), np.int32),
         orders=_orders(requests, stakes, stops, kinds, legs.distance_back, horizon),
         shortcut=legs.shortcut,
         time_shortcut=legs.time_shortcut,

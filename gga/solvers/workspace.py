@@ -40,9 +40,10 @@ class Workspace:
         self.instance = instance
         self.search = _allocate(build_problem(instance, objective), params, seed)
         price_lone_routes(self.search)
-        problem = self.search.problem
-        pace = float(problem.kinds["pace"].mean()) if len(problem.kinds) else 1.0
-        list_neighbours(self.search, pace, problem.speed / pace)
+        if "near_routes" in params:  # only the GGA looks for what is near a stop
+            problem = self.search.problem
+            pace = float(problem.kinds["pace"].mean()) if len(problem.kinds) else 1.0
+            list_neighbours(self.search, pace, problem.speed / pace)
         self.request_index = {request.id: r for r, request in enumerate(instance.requests)}
         self.kind_index = {vehicle.id: k for k, vehicle in enumerate(instance.vehicles)}
 
