@@ -1,4 +1,4 @@
-"""What each part of `default` is worth: the same runs with that part switched off, at equal work."""
+"""What each part of `default` is worth: the same runs with that part switched off, on the same budget."""
 
 import argparse
 import sys
@@ -23,7 +23,7 @@ class Setting:
     title: str
     files: list[Path]
     objective: Objective
-    work: float
+    budget: gga.Budget
     seeds: int
     without: dict[str, Params]
 
@@ -36,11 +36,10 @@ def settings() -> list[Setting]:
         Setting(
             "The 24 generated days with 4 or 9 depots",
             generated("4d", "9d"),
-            "cost", 0.3, 6,
+            "cost", gga.Budget(work=0.3), 6,
             {
                 "trading vehicles": {"trade_rate": 0},
                 "closing routes": {"close_rate": 0},
-                "the bonus for a route fewer": {"closing_bonus": 0},
                 "exchanging tails": {"tail_rate": 0},
                 "split strings": {"split_rate": 0},
                 "neighbour lists": {"near_routes": 0},
@@ -49,7 +48,7 @@ def settings() -> list[Setting]:
         Setting(
             "The 12 with 4 depots",
             generated("4d"),
-            "cost", 2.0, 4,
+            "cost", gga.Budget(work=2), 4,
             {
                 "the population (one plan)": {"population": 1},
                 "crossover": {"crossover_rate": 0},
@@ -61,20 +60,26 @@ def settings() -> list[Setting]:
         Setting(
             "The ten mixed-fleet files",
             data_files("vrplib/mixed_fleet/*.vrp"),
-            "cost", 0.3, 6,
+            "cost", gga.Budget(work=0.3), 6,
             {"exchanging tails": {"tail_rate": 0}, "cooling to the legs' cost": {"leg_cooling": 0}},
         ),
         Setting(
             "Two generated days of 2,500 requests",
             [generated_file(name, 2500) for name in ("9d-mixed-wide-small", "8d-random-tight-large")],
-            "cost", 4.0, 2,
+            "cost", gga.Budget(seconds=5), 5,  # a part fits the processor's cache, which work does not count
             {"splitting": {"part_stops": 0}},
         ),
         Setting(
             "The 25 road files of 100 stops",
             data_files("sartori_buriol/n100/*.txt"),
-            "fleet", 0.5, 2,
+            "fleet", gga.Budget(work=0.5), 2,
             {"leeway": {"leeway": 0}, "fleet minimisation": {"fleet_share": 0}},
+        ),
+        Setting(
+            "Twelve Li & Lim files of 400 tasks",
+            data_files("li_lim/400/*_4_[58].txt"),
+            "fleet", gga.Budget(work=2), 2,
+            {"leeway": {"leeway": 0}},
         ),
     ]  # fmt: skip
 
@@ -87,7 +92,7 @@ class Outcome(NamedTuple):
 
 def outcome(job: tuple[Setting, Params, Path, int]) -> Outcome:
     setting, changes, file, seed = job
-    config, budget = gga.load_config().with_params(changes), gga.Budget(work=setting.work)
+    config, budget = gga.load_config().with_params(changes), setting.budget
     plan = gga.solve(gga.read_instance(file), config, budget=budget, objective=setting.objective, seed=seed)
     return Outcome(len(plan.unserved), plan.vehicles if setting.objective == "fleet" else 0, plan.cost)
 
@@ -98,7 +103,7 @@ def rows_of(setting: Setting, jobs: int) -> list[list[str]]:
         return list(parallel_map(outcome, runs, jobs))
 
     whole, rows = outcomes({}), []
-    where = f"{setting.title}; {setting.objective}, work {setting.work:g}, {len(whole)} runs"
+    where = f"{setting.title}; {setting.objective}, {setting.budget}, {len(whole)} runs"
     for part, changes in setting.without.items():
         pairs = list(zip(outcomes(changes), whole, strict=True))
         losses = [gap_pct(without.cost, with_it.cost) for without, with_it in pairs if without[:2] == with_it[:2]]
@@ -119,7 +124,7 @@ def main() -> None:
         "Each part is switched off where it is meant to help. The loss in cost has a 95% t-interval over the runs, "
         "which are paired by instance and seed. It leaves out the pairs that differ in the requests served or, under "
         "`fleet`, in their vehicles; the last columns sum those differences. Public files: Pessoa, Sadykov and Uchoa "
-        "(2018), and Sartori and Buriol (2020).",
+        "(2018), Li and Lim (2001), and Sartori and Buriol (2020).",
         table(
             ["Without", "Runs", "Loss, %", "More unserved", "More vehicles"],
             [row for setting in settings() for row in rows_of(setting, jobs)],

@@ -29,7 +29,6 @@ ANNEALING = (
     "near_routes",
     "trade_rate",
     "close_rate",
-    "closing_bonus",
     "tail_rate",
 )
 """Of the space `wide`, those that act where `default` anneals one plan."""

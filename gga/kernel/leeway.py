@@ -1,8 +1,8 @@
 """Leeway: annealing with a request or two left out, where the fewest routes are wanted.
 
 Full routes can hardly change, since each step must find room for all that it removes. So a step may leave a request out
-at a price. That price rises while the request is out, and all prices fall at a rate that keeps `leeway` requests out on
-average. Only complete plans are kept.
+at a price. That price rises while the request is out, and all prices fall at a rate that keeps `leeway` requests in a
+hundred out on average. Only complete plans are kept.
 """
 
 from math import inf
@@ -60,7 +60,7 @@ def move_prices(search: Search, spent: float, steps: int) -> None:
     for i in range(routes.waiting):
         leeway.prices[routes.pending[i]] += rise
     if spent < RECALL:
-        leeway.rebate += rise * search.settings.leeway / (len(leeway.prices) - routes.aside)
+        leeway.rebate += rise * search.settings.leeway / 100
 
 
 @inline

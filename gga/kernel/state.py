@@ -295,7 +295,6 @@ class Settings(Struct):
     education_requests: int
     leeway: float
     tail_rate: float
-    closing_bonus: float
     leg_cooling: float
     child_temperature: float
     end_temperature: float

@@ -101,15 +101,14 @@ def _step(search: Search, centre: int, heat: float) -> bool:
     problem, routes, settings, backup = search.problem, search.routes, search.settings, search.backup
     before, trading = fitness(search), len(problem.kinds) > 1 and settings.trade_rate > 0
     threshold = before - heat * log(1 - uniform(search))
-    vehicles, bonus = routes.counted, settings.closing_bonus * heat
     begin(search)
     first = retry_near(search, centre, RETRIED) if problem.has_prizes and happens(search, 0.8) else _retry_some(search)
     move = _ruin(search, centre)
-    credit = bonus * (vehicles - routes.counted)
+    credit = 0.0
     if trading and backup.touched > 0 and happens(search, settings.trade_rate):
         move, untraded = Move.trade.value, routes.cost
         _trade(search)
-        credit += max(0.0, routes.cost - untraded)  # a dearer vehicle is given back if it turns out not to be needed
+        credit = max(0.0, routes.cost - untraded)  # a dearer vehicle is given back if it turns out not to be needed
     if may_need_tandems(search) and happens(search, TANDEMS) and start_tandem(search):
         first = max(0, first - 2)
 
@@ -118,7 +117,7 @@ def _step(search: Search, centre: int, heat: float) -> bool:
         for i in range(backup.touched if trading else 0):
             trade_down(search, backup.slots[i])
         after = fitness(search)
-    if after >= threshold + bonus * (vehicles - routes.counted):
+    if after >= threshold:
         roll_back(search)
         count_move(search, move, False)
         return False

@@ -28,7 +28,7 @@ _CHILDREN = (
     *_MUTATION,
 )
 _STEPS = ("removed_stops", "string_length", "split_rate", "blink_rate", "near_routes", "trade_rate")
-_ANNEALING = ("end_temperature", "leg_cooling", "close_rate", "closing_bonus", "tail_rate", "leeway")
+_ANNEALING = ("end_temperature", "leg_cooling", "close_rate", "tail_rate", "leeway")
 
 
 def idle_parameters(

@@ -157,22 +157,14 @@ _GGA: tuple[Parameter, ...] = (
         "trade_rate", "Chance that a step moves a ruined route to another vehicle type or depot", 0, 0, 1, tune=(0, 0.6)
     ),
     Number("close_rate", "Chance that a step dissolves a whole route", 0, 0, 1, tune=(0, 0.4)),
-    Number(
-        "closing_bonus",
-        "What a route fewer is worth to a step beyond its cost, in temperatures",
-        0,
-        0,
-        100,
-        tune=(0, 6),
-    ),
     Number("tail_rate", "Chance that a step exchanges the ends of two ruined routes", 0, 0, 1),
     Number(
         "leeway",
-        "Requests that an anneal leaves out on average, where the fewest routes are wanted",
+        "Requests in a hundred that an anneal leaves out on average, where the fewest routes are wanted",
         0,
         0,
         20,
-        tune=(0.3, 4),
+        tune=(0.1, 2),
     ),
     Number(
         "part_stops",
@@ -231,7 +223,7 @@ _SPACES = {
         "operators": "vehicle_mutation request_mutation repair",
         "wide": "population founder_work crossover mutation_rate education_steps education_requests "
         "start_temperature end_temperature removed_stops string_length blink_rate near_routes trade_rate close_rate "
-        "closing_bonus tail_rate",
+        "tail_rate",
     },
     "alns": {
         "operators": "score_best score_better score_accepted reaction",

@@ -33,7 +33,7 @@ OPERATORS = {
     "move.fleet_step": EDUCATED | {"fleet_share": 0.3, "trade_rate": 0.3},
     "move.tails": EDUCATED | {"tail_rate": 1.0, "string_length": 1},
     **{f"crossover.{o.name}, in lineages": LINEAGES | {"crossover": {o.name: 1}} for o in Crossover},
-    "move.assign": LINEAGES | {"trade_rate": 0.1, "closing_bonus": 3, "leg_cooling": 1},
+    "move.assign": LINEAGES | {"trade_rate": 0.1, "leg_cooling": 1},
     "move.fleet_step, with leeway": LINEAGES | {"fleet_share": 0.1, "founder_work": 0.01, "leeway": 2},
 }
 

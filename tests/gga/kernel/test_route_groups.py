@@ -160,8 +160,8 @@ def test_leeway_shortens_plans_whose_routes_are_full(data):
         leeway: [
             gga.solve(day, config.with_params({"leeway": leeway}), objective="fleet", seed=seed) for seed in range(3)
         ]
-        for leeway in (0, 1.5)
+        for leeway in (0, 0.6)
     }
-    assert not any(plan.unserved for plan in plans[1.5])
-    assert sum(plan.vehicles for plan in plans[1.5]) <= sum(plan.vehicles for plan in plans[0])
-    assert sum(plan.cost for plan in plans[1.5]) < sum(plan.cost for plan in plans[0])
+    assert not any(plan.unserved for plan in plans[0.6])
+    assert sum(plan.vehicles for plan in plans[0.6]) <= sum(plan.vehicles for plan in plans[0])
+    assert sum(plan.cost for plan in plans[0.6]) < sum(plan.cost for plan in plans[0])
