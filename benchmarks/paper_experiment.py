@@ -3,8 +3,7 @@
 import argparse
 import tomllib
 from collections import defaultdict
-from collections.abc import Iterable
-from itertools import permutations
+from collections.abc import Iterable, Sequence
 from statistics import fmean, stdev
 
 import tomli_w
@@ -14,6 +13,7 @@ import tuning
 from benchmarks.harness import ROOT, parallel_map, saving, table, write_results
 from generators import CLASSES, generate
 from gga.shipped import shipped
+from gga.solvers.parameter import Params
 from gga.solvers.solve import warm_up
 from tuning.measures import equal_work, gap_pct
 from tuning.record.results import ClassResult, Run
@@ -68,18 +68,40 @@ def means(runs: Iterable[Run]) -> list[float]:
     return [fmean(values[name]) for name in sorted(values)]
 
 
-def tuned_tables(results: Iterable[ClassResult]) -> list[str]:
-    errors = [["The paper, 4 depots", *("" if error is None else f"{error:.2f}" for error in TUNED_4D.values())]]
-    savings = []
-    for result in results:
-        errors.append([result.name, *(f"{result.held_out[approach].mean_error_pct:.2f}" for approach in TUNED_4D)])
-        tuned = means(result.held_out_runs["tuned"])
-        rivals = (means(result.held_out_runs[approach]) for approach in ("start", "random", "alns"))
-        savings.append([result.name, *(saving(tuned, rival) for rival in rivals), result.verdict])
+def tuned_tables(results: Sequence[ClassResult]) -> list[str]:
+    """Each begins with all classes together."""
+
+    def errors(some: Sequence[ClassResult]) -> list[str]:
+        return [f"{fmean(result.held_out[approach].mean_error_pct for result in some):.2f}" for approach in TUNED_4D]
+
+    def savings(some: Sequence[ClassResult]) -> list[str]:
+        tuned, *rivals = (
+            [mean for result in some for mean in means(result.held_out_runs[approach])]
+            for approach in ("tuned", "start", "random", "alns")
+        )
+        return [saving(tuned, rival) for rival in rivals]
+
+    groups = {"**All**": results} | {result.name: [result] for result in results}
+    paper = ["The paper, 4 depots", *("" if error is None else f"{error:.2f}" for error in TUNED_4D.values())]
     return [
-        table(["Mean error, %", "Start", "Guided search", "Random search", "ALNS"], errors),
-        table(["Guided search saves, %", "Over the start", "Over random search", "Over ALNS", "Verdict"], savings),
+        table(
+            ["Mean error, %", "Start", "Guided search", "Random search", "ALNS"],
+            [paper, *([title, *errors(some)] for title, some in groups.items())],
+        ),
+        table(
+            ["Guided search saves, %", "Over the start", "Over random search", "Over ALNS"],
+            [[title, *savings(some)] for title, some in groups.items()],
+        ),
     ]
+
+
+def weights_table(start: Params, results: Sequence[ClassResult]) -> str:
+    tuned = [flatten(result.chosen["tuned"].params) for result in results]
+    rows = []
+    for name, weight in flatten(start).items():
+        found = [weights[name] for weights in tuned]
+        rows.append([name, *(f"{value:.2f}" for value in (weight, min(found), fmean(found), max(found)))])
+    return table(["Weight", "Start", "Tuned: lowest", "Mean", "Highest"], rows)
 
 
 def solve_with(job: tuple[gga.Config, Source, int]) -> float:
@@ -87,15 +109,18 @@ def solve_with(job: tuple[gga.Config, Source, int]) -> float:
     return cost_of(gga.solve(source.instance(), config, seed=seed))
 
 
-def exchange_table(results: Iterable[ClassResult], sources: dict[str, Source], jobs: int) -> str:
-    """Each class's test runs again, with another class's weights."""
-    rows = []
-    for own, other in permutations(results, 2):
+def exchange_table(results: Sequence[ClassResult], sources: dict[str, Source], jobs: int) -> str:
+    """Each class's test runs again, with the weights of the class that mirrors it in the list, and so differs in most."""
+    rows, every_own, every_foreign = [], [], []
+    for own, other in zip(results, reversed(results), strict=True):
         config, runs = gga.load_config(START).with_params(other.chosen["tuned"].params), own.held_out_runs["tuned"]
         costs = parallel_map(solve_with, [(config, sources[run.instance], run.seed) for run in runs], jobs)
         foreign = [Run(**vars(run) | {"value": cost}) for run, cost in zip(runs, costs, strict=True)]
         rows.append([own.name, other.name, saving(means(runs), means(foreign))])
-    return table(["On the test instances of", "With the weights of", "Its own weights save, %"], rows)
+        every_own += means(runs)
+        every_foreign += means(foreign)
+    together = ["**All**", "", saving(every_own, every_foreign)]
+    return table(["On the test instances of", "With the weights of", "Its own weights save, %"], [together, *rows])
 
 
 def main() -> None:
@@ -111,7 +136,6 @@ def main() -> None:
     (FOLDER / "study.toml").write_text(tomli_w.dumps(study))
     tuned = tuning.tune(FOLDER / "study.toml", FOLDER / "out", jobs=options.jobs)
     sources = {source.name: source for found in load_study(FOLDER / "study.toml").classes for source in found.test}
-    weights = {"Start": flatten(tuned.start)} | {r.name: flatten(r.chosen["tuned"].params) for r in tuned.classes}
     write_results(
         "paper_experiment",
         "Rüther and Rieck's experiment",
@@ -127,7 +151,7 @@ def main() -> None:
         "instances with 5 seeds. Our error is that of the mean run against the best run of all.",
         *tuned_tables(tuned.classes),
         "## Weights by class",
-        table(["Weight", *weights], [[key, *(f"{w[key]:.2f}" for w in weights.values())] for key in weights["Start"]]),
+        weights_table(tuned.start, tuned.classes),
         exchange_table(tuned.classes, sources, options.jobs),
     )
 

@@ -1,16 +1,37 @@
-"""Write a study's exports into configs/tuned, without what a reader does not need."""
+"""Write the exports of the study `tuned` into configs/tuned, without what a reader does not need.
+
+Of sixty verdicts one or two may be luck. So tuned values are shipped only if they also save on further instances.
+"""
 
 import argparse
 import json
+from dataclasses import replace
 from pathlib import Path
+from statistics import fmean
 from typing import Any
 
 import gga
-from benchmarks.harness import ROOT
+from benchmarks.harness import ROOT, parallel_map
+from benchmarks.tuned_gain import TUNED_WORK, saving_over_default
+from generators import generate
 from gga.solvers.config import FORMAT
 from gga.solvers.parameter import Params
+from gga.solvers.solve import warm_up
 
 KEPT = ("class", "study", "objective", "version", "verdict", "gain")
+SECOND_SEED, SECOND_INSTANCES = 5, 20  # apart from the study's instances, and from those of `tuned_gain`
+
+
+def confirmed(path: Path) -> gga.Config:
+    """The export, or the same with the start's values if its own do not save on the further instances."""
+    export = gga.load_config(path)
+    facts = export.tuned_for
+    if facts["verdict"] != "tuned":
+        return export
+    instances = (generate(facts["class"], SECOND_SEED, number=number + 1) for number in range(SECOND_INSTANCES))
+    if fmean(saving_over_default(export, instance, TUNED_WORK) for instance in instances) > 0:
+        return export
+    return replace(export.with_params(facts["start"]["params"]), tuned_for={**facts, "verdict": "start"})
 
 
 def inline(value: Any) -> str:
@@ -40,7 +61,11 @@ def short_text(export: gga.Config) -> str:
     changed = differing(start, export.params)
     params = differing(export.params, gga.Config(export.solver).params)
     tuned = {name: params.pop(name) for name in changed if name in params}
-    outcome = "Tuning has changed the first values." if changed else "Tuning proved no gain, so it has the same values."
+    outcome = (
+        "Tuning has changed the first values."
+        if changed
+        else "Tuning found no gain that holds, so it has the same values."
+    )
     return "\n".join(
         [
             f"# `{facts['start']['name']}` for the class {facts['class']}. {outcome}\n"
@@ -57,8 +82,12 @@ def short_text(export: gga.Config) -> str:
 def main() -> None:
     parser = argparse.ArgumentParser(prog="python -m benchmarks.ship", description=__doc__)
     parser.add_argument("exports", type=Path, help="such as studies/tuned/configs")
-    for path in sorted(parser.parse_args().exports.glob("*.toml")):
-        (ROOT / "configs" / "tuned" / path.name).write_text(short_text(gga.load_config(path)), encoding="utf-8")
+    parser.add_argument("--jobs", type=int, default=2)
+    options = parser.parse_args()
+    warm_up()
+    paths = sorted(options.exports.glob("*.toml"))
+    for path, export in zip(paths, parallel_map(confirmed, paths, options.jobs), strict=True):
+        (ROOT / "configs" / "tuned" / path.name).write_text(short_text(export), encoding="utf-8")
 
 
 if __name__ == "__main__":

@@ -2,70 +2,93 @@
 
 import argparse
 import logging
-from statistics import fmean
+from functools import cache
+from typing import NamedTuple
 
 import gga
-import tuning
-from benchmarks.harness import parallel_map, saving, table, write_results
-from generators import generate
+from benchmarks.harness import parallel_map, table, with_interval, write_results
+from generators import CLASSES, generate
 from gga.shipped import shipped
 from gga.solvers.solve import warm_up
+from tuning.measures import saving_pct
+from tuning.picker.choice import Picker
 
 FRESH_SEED = 4  # no study draws its instances from it
-BUDGET = gga.Budget(work=0.3)
-CONFIGS = ("default", "tuned", "pooled")
+TUNED_WORK = 0.3
+INSTANCES = {0.03: 20, TUNED_WORK: 20, 3.0: 3}
+"""Of each class, by the work of a run."""
 
 
-def mean_costs(job: tuple[str, int, int]) -> dict[str, float]:
-    """On one instance, over the seeds, for each of `CONFIGS`. The picker chooses among the tuned ones."""
+class Case(NamedTuple):
+    choice: str  # as for --config
+    work: float
+    class_name: str
+    number: int
+
+
+def saving_over_default(config: gga.Config, instance: gga.Instance, work: float) -> float:
+    """In percent. The same values give the same plan, so they are not run."""
+    default = gga.load_config("default")
+    if config.params == default.params:
+        return 0.0
+    plans = [gga.solve(instance, one, budget=gga.Budget(work=work)) for one in (config, default)]
+    if any(plan.unserved for plan in plans):
+        raise RuntimeError(f"requests of {instance.name} are unserved, so costs cannot be compared")
+    return saving_pct(plans[0].cost, plans[1].cost)
+
+
+@cache
+def picker(choice: str) -> Picker:
     logging.getLogger("tuning").setLevel(logging.ERROR)
-    name, number, seeds = job
-    instance, costs = generate(name, FRESH_SEED, number=number), {}
-    for choice in CONFIGS:
-        config = tuning.choose_config(choice, instance)
-        plans = [gga.solve(instance, config, budget=BUDGET, seed=seed) for seed in range(1, seeds + 1)]
-        if any(plan.unserved for plan in plans):
-            raise RuntimeError(f"{config.name} leaves requests of {instance.name} unserved")
-        costs[choice] = fmean(plan.cost for plan in plans)
-    return costs
+    return Picker(choice, solver=None, budget=None, objective="cost")
 
 
-def savings(found: list[dict[str, float]]) -> list[str]:
-    default, tuned, pooled = ([costs[choice] for costs in found] for choice in CONFIGS)
-    return [saving(tuned, default), saving(pooled, default), saving(tuned, pooled)]
+def measure(case: Case) -> float:
+    instance = generate(case.class_name, FRESH_SEED, number=case.number)
+    return saving_over_default(picker(case.choice).choose(instance), instance, case.work)
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(prog="python -m benchmarks.tuned_gain", description=__doc__)
-    parser.add_argument("--fresh", type=int, default=15, help="instances a class")
-    parser.add_argument("--seeds", type=int, default=2)
     parser.add_argument("--jobs", type=int, default=2)
-    options = parser.parse_args()
+    jobs = parser.parse_args().jobs
     warm_up()
-    rows, every = [], []
-    for path in sorted(shipped("tuned").glob("*.toml")):
-        tuned_for = gga.load_config(path).tuned_for
-        runs = [(tuned_for["class"], number, options.seeds) for number in range(1, options.fresh + 1)]
-        found = list(parallel_map(mean_costs, runs, options.jobs))
-        verdict = "tuned" if tuned_for["verdict"] == "tuned" else "keeps `default`"
-        rows.append([tuned_for["class"], verdict, *savings(found)])
-        every += found
+    choices = ["tuned"] if gga.load_config("pooled").params == gga.load_config().params else ["tuned", "pooled"]
+    cases = [
+        Case(choice, work, name, number)
+        for choice in choices
+        for work, count in INSTANCES.items()
+        for name in CLASSES
+        for number in range(1, count + 1)
+    ]
+    savings = dict(zip(cases, parallel_map(measure, cases, jobs), strict=True))
+    changed = [
+        name for name in CLASSES if gga.load_config(shipped("tuned") / f"{name}.toml").tuned_for["verdict"] == "tuned"
+    ]
+
+    def cell(choice: str, work: float, names: list[str]) -> str:
+        wanted = (case for case in cases if case[:2] == (choice, work) and case.class_name in names)
+        return with_interval([savings[case] for case in wanted])
+
+    groups = {"All sixty": list(CLASSES)}
+    for name, kind in CLASSES.items():
+        groups.setdefault(f"`{kind.depots}d-*`", []).append(name)
+    rows = [
+        [title, len(set(names) & set(changed)), *(cell("tuned", work, names) for work in INSTANCES)]
+        for title, names in groups.items()
+    ]
+    if "pooled" in choices:
+        rows.append(["All sixty, with `pooled`", "", *(cell("pooled", work, list(CLASSES)) for work in INSTANCES)])
     write_results(
         "tuned_gain",
         "The shipped tuned configurations",
-        f"Savings in percent at {BUDGET}, with 95% t-intervals over instances. Each class has {options.fresh} "
-        f"instances that no study has seen, with {options.seeds} seeds. `tuned` is what `--config tuned` picks for "
-        "each instance. A class whose study proved no gain keeps `default`.",
-        table(
-            [
-                "Class",
-                "Verdict",
-                "`tuned` over `default`",
-                "`pooled` over `default`",
-                "`tuned` over `pooled`",
-            ],
-            [["**All**", "", *savings(every)], *rows],
-        ),
+        "What `--config tuned` saves over `default`, in percent, with 95% intervals over instances that no study has "
+        f"seen. They were tuned at work {TUNED_WORK}. Each class has {INSTANCES[TUNED_WORK]} instances, and "
+        f"{INSTANCES[max(INSTANCES)]} at work {max(INSTANCES):g}, with one seed. A class that keeps the values of "
+        "`default` counts with a saving of 0." + ("" if "pooled" in choices else " `pooled` has those values too."),
+        table(["Classes", "With values of their own", *(f"Work {work:g}" for work in INSTANCES)], rows),
+        "## The classes with values of their own",
+        table(["Class", f"Work {TUNED_WORK}"], [[name, cell("tuned", TUNED_WORK, [name])] for name in changed]),
     )
 
 

@@ -73,13 +73,15 @@ def own_times(runs: int) -> list[tuple[str, str, str]]:
             progress=lambda now: moments.append(time.process_time()),
         ).classes
         whole = time.perf_counter() - began
+    running, own = sum(run.seconds for run in result.runs) / 2, time.process_time() - used
     parts = {
-        "the study, from the call to its return": whole,
-        f"its {len(result.runs)} runs, per worker": sum(run.seconds for run in result.runs) / 2,
-        "the tuner until the last run: imports, models, the record, a first MLflow update": moments[-1] - used,
-        "after that: the report with its maps, and MLflow": time.process_time() - moments[-1],
+        "the study, from the call to its return": (whole, 1),
+        f"its {len(result.runs)} runs, per worker": (running, 1),
+        "outside its runs, per worker": (whole - running, 1),
+        "the tuner's processor time: imports, models, the record, the report and MLflow": (own, 2),
+        "of that, after the last run": (time.process_time() - moments[-1], 2),
     }
-    return [(name, f"{seconds:.1f}", f"{seconds / whole:.1%}") for name, seconds in parts.items()]
+    return [(name, f"{seconds:.1f}", f"{seconds / (cores * whole):.1%}") for name, (seconds, cores) in parts.items()]
 
 
 def busy_share(baselines: list[str], trials: int) -> tuple[int, str]:
@@ -113,12 +115,12 @@ def main() -> None:
         "tuner_overhead",
         "The tuner's own cost",
         f"A warm study of `default` at work 0.3, with `runs = {options.gga_runs}`, on one class and two workers. The "
-        "last two rows are the driver's processor time, and the first of them passes beside the runs.",
+        "shares of the last two rows are of both cores' time. Most of that time passes beside the runs and slows them.",
         table(("part", "seconds", "of the study's time"), own),
         "One class, two workers, raced runs of 0.3 s, from the first run's start to the last one's end:",
         table(("baselines", "runs", "workers busy"), busy),
         "The driver's processor time in a random search whose runs take no time, in ten stretches around each count. "
-        "A mean may hold an update of the MLflow mirror: the first comes after a minute and imports MLflow, and later "
+        "A mean may hold an update of the MLflow mirror: the first comes after ten seconds and imports MLflow, and later "
         "ones are spaced to take at most 2% of the time.",
         table(("runs recorded", "ms a run, median", "mean"), driver_times(options.runs)),
     )

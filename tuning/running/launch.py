@@ -22,6 +22,7 @@ from tuning.study.loading import Study
 from tuning.workers.pool import Pool
 from tuning.workers.solver_target import SolverTarget
 
+_FIRST_MIRROR_SECONDS = 10.0  # early, so that MLflow's slow import passes beside the runs and not after them
 _MIRROR_SECONDS = 60.0
 _MIRROR_SHARE = 0.02  # of the driver's time, however large the record grows
 
@@ -113,7 +114,7 @@ class _Mirroring:
 
     def __init__(self, mirror: Callable[[], object]) -> None:
         self._mirror = mirror
-        self._due = time.monotonic() + _MIRROR_SECONDS
+        self._due = time.monotonic() + _FIRST_MIRROR_SECONDS
         self._thread: threading.Thread | None = None
 
     def now_and_then(self) -> None:

@@ -101,7 +101,7 @@ def test_any_class_name_gets_a_harmless_file_name_of_its_own():
 
 def test_the_shipped_studies_load():
     classes = {path.stem: len(load_study(path.stem).classes) for path in shipped("studies").glob("*.toml")}
-    assert classes == {"quickstart": 2, "paper": 60, "tuned": 12, "pooled": 1}
+    assert classes == {"quickstart": 2, "paper": 60, "tuned": 60, "pooled": 1}
 
 
 def test_a_function_with_other_arguments_is_refused_before_any_run(tmp_path):
