@@ -110,7 +110,7 @@ def solve_with(job: tuple[gga.Config, Source, int]) -> float:
 
 
 def exchange_table(results: Sequence[ClassResult], sources: dict[str, Source], jobs: int) -> str:
-    """Each class's test runs again, with the weights of the class that mirrors it in the list, and so differs in most."""
+    """Each class's test runs again, with the weights of an unlike class: the one that mirrors it in the list."""
     rows, every_own, every_foreign = [], [], []
     for own, other in zip(results, reversed(results), strict=True):
         config, runs = gga.load_config(START).with_params(other.chosen["tuned"].params), own.held_out_runs["tuned"]
