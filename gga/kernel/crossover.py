@@ -5,23 +5,11 @@ from gga.kernel.chance import below, choose, happens
 from gga.kernel.kin import cross_components, exchange_routes
 from gga.kernel.native.jit import call_at, kernel
 from gga.kernel.operators import Crossover, Group
-from gga.kernel.plans import finish_assembly, start_assembly, take_gene
+from gga.kernel.plans import finish_assembly, list_carriers, start_assembly, take_gene
 from gga.kernel.state import NONE, Search
 
 MOST_DONATED = 6
 """Routes in a region, which then costs the same to mend however large the instance is."""
-
-
-@kernel
-def _list_carriers(search: Search, row: int) -> None:
-    """Put each request's route in a stored plan, or NONE, into the first row of `kin.gene_of`."""
-    plans, gene_of = search.plans, search.kin.gene_of[0]
-    for request in range(len(gene_of)):
-        gene_of[request] = NONE
-    for index in range(plans.summary[row].routes):
-        gene = plans.genes[row, index]
-        for k in range(gene.begin, gene.end):
-            gene_of[plans.stops[row, k] >> 1] = index
 
 
 @kernel
@@ -33,7 +21,7 @@ def _displace(search: Search, receiver: int) -> None:
     """
     plans, displaced, shared = search.plans, search.keys, search.values
     own = plans.summary[receiver].routes
-    _list_carriers(search, receiver)
+    list_carriers(search, receiver, search.kin.gene_of[0])
     for i in range(search.taken):
         part = search.parts[i]
         gene, chosen = plans.genes[part.row, part.gene], NONE
@@ -85,7 +73,7 @@ def _region_crossover(search: Search, donor: int, receiver: int) -> None:
     """The donor's routes around a random stop replace those of the receiver that they mostly cover."""
     plans, problem, gene_of, chosen = search.plans, search.problem, search.kin.gene_of[0], search.items
     given = plans.summary[donor].routes
-    _list_carriers(search, donor)
+    list_carriers(search, donor, search.kin.gene_of[0])
     for index in range(given):
         search.keys[index] = 0
     wanted, count = 1 + below(search, min(given // 2 + 1, MOST_DONATED)), 0

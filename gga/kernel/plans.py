@@ -5,6 +5,7 @@ from math import inf
 from gga.kernel import work
 from gga.kernel.chance import new_stamp
 from gga.kernel.native.jit import inline, kernel
+from gga.kernel.native.struct import Ints
 from gga.kernel.routes import book, open_route, refresh, route_hash, sweep, tidy
 from gga.kernel.stakes import penalty
 from gga.kernel.state import NONE, Search
@@ -20,6 +21,18 @@ def served(search: Search) -> int:
     """The requests in the routes in hand."""
     routes = search.routes
     return len(routes.slot_of) - routes.waiting - routes.aside
+
+
+@inline
+def list_carriers(search: Search, row: int, route_of: Ints) -> None:
+    """Fill in the number of each request's route in a stored plan, or NONE."""
+    plans = search.plans
+    for request in range(len(route_of)):
+        route_of[request] = NONE
+    for index in range(plans.summary[row].routes):
+        gene = plans.genes[row, index]
+        for k in range(gene.begin, gene.end):
+            route_of[plans.stops[row, k] >> 1] = index
 
 
 @kernel

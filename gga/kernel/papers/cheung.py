@@ -12,7 +12,7 @@ from gga.kernel.chance import below, happens, share_spent, shuffle
 from gga.kernel.insertion import is_free, scan_fleet, scan_route
 from gga.kernel.native.jit import inline, kernel
 from gga.kernel.papers.refinement import keep_if_fitter, refine, refine_route
-from gga.kernel.plans import fitness, load, store
+from gga.kernel.plans import fitness, list_carriers, load, store
 from gga.kernel.repair import insert_in_order
 from gga.kernel.rollback import begin, roll_back
 from gga.kernel.routes import dissolve, make_room, place, refresh, sweep, tidy, touch, unlist
@@ -122,12 +122,7 @@ def construct_from_seeds(search: Search) -> None:
 @kernel
 def _read_genes(search: Search, row: int) -> None:
     """Put each request's route number in a stored plan, or NONE, into `places`."""
-    for request in range(len(search.places)):
-        search.places[request] = NONE
-    for index in range(search.plans.summary[row].routes):
-        gene = search.plans.genes[row, index]
-        for k in range(gene.begin, gene.end):
-            search.places[search.plans.stops[row, k] >> 1] = index
+    list_carriers(search, row, search.places)
     search.work += work.CELL * len(search.problem.stops)
 
 
