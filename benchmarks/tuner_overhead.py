@@ -115,7 +115,8 @@ def main() -> None:
         "tuner_overhead",
         "The tuner's own cost",
         f"A warm study of `default` at work 0.3, with `runs = {options.gga_runs}`, on one class and two workers. The "
-        "shares of the last two rows are of both cores' time. Most of that time passes beside the runs and slows them.",
+        "shares of the last two rows are of both cores' time. Most of that time passes beside the runs and slows them. "
+        "A run's seconds are those of its search, so checking its instance and its plan counts as outside.",
         table(("part", "seconds", "of the study's time"), own),
         "One class, two workers, raced runs of 0.3 s, from the first run's start to the last one's end:",
         table(("baselines", "runs", "workers busy"), busy),
