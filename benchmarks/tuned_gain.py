@@ -62,9 +62,8 @@ def main() -> None:
         for number in range(1, count + 1)
     ]
     savings = dict(zip(cases, parallel_map(measure, cases, jobs), strict=True))
-    changed = [
-        name for name in CLASSES if gga.load_config(shipped("tuned") / f"{name}.toml").tuned_for["verdict"] == "tuned"
-    ]
+    exports = (gga.load_config(path).tuned_for for path in sorted(shipped("tuned").glob("*.toml")))
+    changed = [facts["class"] for facts in exports if facts["verdict"] == "tuned"]
 
     def cell(choice: str, work: float, names: list[str]) -> str:
         wanted = (case for case in cases if case[:2] == (choice, work) and case.class_name in names)
