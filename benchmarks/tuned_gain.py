@@ -2,7 +2,6 @@
 
 import argparse
 import logging
-from functools import cache
 from typing import NamedTuple
 
 import gga
@@ -23,7 +22,6 @@ class Case(NamedTuple):
     choice: str  # as for --config
     work: float
     class_name: str
-    number: int
 
 
 def saving_over_default(config: gga.Config, instance: gga.Instance, work: float) -> float:
@@ -37,15 +35,12 @@ def saving_over_default(config: gga.Config, instance: gga.Instance, work: float)
     return saving_pct(plans[0].cost, plans[1].cost)
 
 
-@cache
-def picker(choice: str) -> Picker:
+def measure(case: Case) -> list[float]:
+    """The saving on each of the class's instances."""
     logging.getLogger("tuning").setLevel(logging.ERROR)
-    return Picker(choice, solver=None, budget=None, objective="cost")
-
-
-def measure(case: Case) -> float:
-    instance = generate(case.class_name, FRESH_SEED, number=case.number)
-    return saving_over_default(picker(case.choice).choose(instance), instance, case.work)
+    picker = Picker(case.choice, solver=None, budget=None, objective="cost")
+    instances = (generate(case.class_name, FRESH_SEED, number=number + 1) for number in range(INSTANCES[case.work]))
+    return [saving_over_default(picker.choose(instance), instance, case.work) for instance in instances]
 
 
 def main() -> None:
@@ -54,20 +49,13 @@ def main() -> None:
     jobs = parser.parse_args().jobs
     warm_up()
     choices = ["tuned"] if gga.load_config("pooled").params == gga.load_config().params else ["tuned", "pooled"]
-    cases = [
-        Case(choice, work, name, number)
-        for choice in choices
-        for work, count in INSTANCES.items()
-        for name in CLASSES
-        for number in range(1, count + 1)
-    ]
+    cases = [Case(choice, work, name) for choice in choices for work in INSTANCES for name in CLASSES]
     savings = dict(zip(cases, parallel_map(measure, cases, jobs), strict=True))
     exports = (gga.load_config(path).tuned_for for path in sorted(shipped("tuned").glob("*.toml")))
     changed = [facts["class"] for facts in exports if facts["verdict"] == "tuned"]
 
     def cell(choice: str, work: float, names: list[str]) -> str:
-        wanted = (case for case in cases if case[:2] == (choice, work) and case.class_name in names)
-        return with_interval([savings[case] for case in wanted])
+        return with_interval([saving for name in names for saving in savings[Case(choice, work, name)]])
 
     groups = {"All sixty": list(CLASSES)}
     for name, kind in CLASSES.items():
