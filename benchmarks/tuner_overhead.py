@@ -121,8 +121,8 @@ def main() -> None:
         "One class, two workers, raced runs of 0.3 s, from the first run's start to the last one's end:",
         table(("baselines", "runs", "workers busy"), busy),
         "The driver's processor time in a random search whose runs take no time, in ten stretches around each count. "
-        "A mean may hold an update of the MLflow mirror: the first comes after ten seconds and imports MLflow, and "
-        "later ones are spaced to take at most 2% of the time.",
+        "A mean may hold an update of the MLflow mirror: the first comes after ten seconds and imports MLflow, the "
+        "second a minute later, and the others are spaced to take at most 2% of the time.",
         table(("runs recorded", "ms a run, median", "mean"), driver_times(options.runs)),
     )
 

@@ -120,13 +120,14 @@ class _Mirroring:
     def now_and_then(self) -> None:
         if time.monotonic() >= self._due:
             self._due = float("inf")
-            self._thread = threading.Thread(target=self._update, daemon=True)
+            self._thread = threading.Thread(target=self._update, kwargs={"first": self._thread is None}, daemon=True)
             self._thread.start()
 
-    def _update(self) -> None:
+    def _update(self, first: bool) -> None:
         began = time.monotonic()
         self._mirror()
-        self._due = began + max(_MIRROR_SECONDS, (time.monotonic() - began) / _MIRROR_SHARE)
+        cost = 0.0 if first else time.monotonic() - began  # the first is mostly imports, which do not recur
+        self._due = began + max(_MIRROR_SECONDS, cost / _MIRROR_SHARE)
 
     def wait(self) -> bool:
         """Let an update end. Returns whether there ever was one."""
